@@ -1,0 +1,3 @@
+from harx.cli import main
+
+main()

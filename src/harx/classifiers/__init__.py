@@ -1,0 +1,17 @@
+"""scikit-learn's classifiers by name, and the ones that it lacks."""
+
+from harx.classifiers.base import Classifier
+from harx.classifiers.bayes_net import BayesNet
+from harx.classifiers.standard import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes, RandomForest
+
+__all__ = [
+    "KNN",
+    "MLP",
+    "SVM",
+    "BayesNet",
+    "Classifier",
+    "DecisionTree",
+    "LogisticRegression",
+    "NaiveBayes",
+    "RandomForest",
+]

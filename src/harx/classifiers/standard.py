@@ -1,0 +1,140 @@
+"""scikit-learn's classifiers by name. Where Weka has the same one, the defaults are Weka's."""
+
+import math
+from typing import Any, Literal
+
+import numpy as np
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.linear_model import LogisticRegression as _LogisticRegression
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.naive_bayes import GaussianNB
+from sklearn.neighbors import KNeighborsClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+
+from harx.classifiers.base import Scale, Standard
+from harx.core.component import Count, Positive, Seed
+from harx.core.errors import InputError
+
+
+class RandomForest(Standard, name="random_forest"):
+    """A random forest.
+
+    trees: How many.
+    max_features: How many features each split may choose from: log2 (plus one, as in Weka), sqrt, or a number.
+    criterion: What a split minimises.
+    """
+
+    trees: Count = 100
+    max_features: Literal["log2", "sqrt"] | Count = "log2"
+    criterion: Literal["entropy", "gini"] = "entropy"
+    random_state: Seed = None
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        most = int(math.log2(features)) + 1 if self.max_features == "log2" else self.max_features
+        return RandomForestClassifier(
+            self.trees, criterion=self.criterion, max_features=most, random_state=self.random_state
+        )
+
+
+class SVM(Standard, name="svm"):
+    """A support vector machine.
+
+    kernel: The kernel.
+    c: The cost of a margin error.
+    gamma: The rbf kernel's width parameter. By default, 1 / (features × variance).
+    multiclass: One machine for each pair of classes, or one for each class against all the others.
+    """
+
+    kernel: Literal["linear", "rbf"] = "linear"
+    c: Positive = 1.0
+    gamma: Positive | None = None
+    multiclass: Literal["one_against_one", "one_against_all"] = "one_against_one"
+    scale: Scale = "unit"
+
+    def _check(self) -> None:
+        if self.gamma is not None and self.kernel != "rbf":
+            raise InputError("gamma has no effect on a linear kernel. Remove it, or set kernel: rbf.")
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        machine = SVC(kernel=self.kernel, C=self.c, gamma=self.gamma or "scale")
+        return OneVsRestClassifier(machine) if self.multiclass == "one_against_all" else machine
+
+
+class MLP(Standard, name="mlp"):
+    """A network with one hidden layer of sigmoid units and a softmax output, trained by back-propagation with Adam.
+
+    hidden: Units in the hidden layer. By default, (features + classes) / 2.
+    epochs: The most passes over the data. Training ends sooner once the training loss stops falling.
+    learning_rate: Adam's step size.
+    """
+
+    hidden: Count | None = None
+    epochs: Count = 500
+    learning_rate: Positive = 0.01
+    scale: Scale = "symmetric"
+    random_state: Seed = None
+
+    _dtype = np.float32
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        return MLPClassifier(
+            (self.hidden or max(1, (features + classes) // 2),),
+            activation="logistic",
+            learning_rate_init=self.learning_rate,
+            max_iter=self.epochs,
+            tol=1e-3,
+            random_state=self.random_state,
+        )
+
+
+class LogisticRegression(Standard, name="logistic_regression"):
+    """Multinomial logistic regression.
+
+    c: The inverse strength of the L2 penalty. The default is Weka's ridge of 1e-8, which is next to none.
+    """
+
+    c: Positive = 5e7
+    scale: Scale = "standard"
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        return _LogisticRegression(C=self.c, max_iter=1000)
+
+
+class KNN(Standard, name="knn"):
+    """Nearest neighbours by Euclidean distance.
+
+    neighbours: How many vote.
+    """
+
+    neighbours: Count = 1
+    scale: Scale = "unit"
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        if self.neighbours > rows:
+            raise InputError(f"knn has {self.neighbours} neighbours but {rows} training samples. Lower neighbours.")
+        return KNeighborsClassifier(self.neighbours, algorithm="brute")
+
+
+class NaiveBayes(Standard, name="naive_bayes"):
+    """Gaussian naive Bayes."""
+
+    # Scaling leaves the model as it is, but keeps the variance floor from swamping features with small units.
+    scale: Scale = "standard"
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        return GaussianNB()
+
+
+class DecisionTree(Standard, name="decision_tree"):
+    """One decision tree, split by Gini impurity.
+
+    depth: The most splits from the root to a leaf. By default, no limit.
+    """
+
+    depth: Count | None = None
+    random_state: Seed = None
+
+    def _build(self, rows: int, features: int, classes: int) -> Any:
+        return DecisionTreeClassifier(max_depth=self.depth, random_state=self.random_state)

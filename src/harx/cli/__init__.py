@@ -1,0 +1,63 @@
+"""The commands: the only code that prints or exits. Each imports what it needs when it runs, so --help is quick."""
+
+import errno
+import os
+import sys
+import warnings
+from typing import Annotated
+
+import typer
+
+from harx import __version__
+from harx.cli import catalogue, experiments, terminal
+from harx.core import progress
+from harx.core.errors import HarxWarning, InputError
+
+app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
+for command in (experiments.run, experiments.sweep):
+    app.command()(command)
+app.add_typer(catalogue.data, name="data")
+app.command("list")(catalogue.components)
+app.command()(catalogue.cache)
+
+
+def _version(asked: bool) -> None:
+    if asked:
+        typer.echo(f"harx {__version__}")
+        raise typer.Exit
+
+
+@app.callback(context_settings={"help_option_names": ["-h", "--help"]})
+def options(
+    version: Annotated[bool, typer.Option("--version", callback=_version, help="Show the version and exit.")] = False,
+) -> None:
+    """Run experiments in human activity recognition from wearable sensors.
+
+    Start with: harx run demo
+    """
+
+
+def main() -> None:
+    progress.display = terminal.show_progress
+    warnings.simplefilter("ignore")
+    warnings.simplefilter("default", HarxWarning)
+    warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
+    for stream in (sys.stdout, sys.stderr):
+        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    try:
+        app(prog_name="harx")
+    except Exception as error:
+        if os.environ.get("HARX_DEBUG"):
+            raise
+        terminal.say(f"error: {_explain(error)}")
+        sys.exit(2 if isinstance(error, InputError) else 1)
+
+
+def _explain(error: Exception) -> str:
+    if isinstance(error, InputError | ConnectionError):
+        return str(error)
+    if isinstance(error, OSError):
+        full = error.errno in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)
+        remedy = "Free some space (harx cache --clear) and run again." if full else "Check --out and HARX_CACHE."
+        return f"{error}. Earlier results are untouched. {remedy}"
+    return f"{type(error).__name__}: {error}\nThe same command resumes. Set HARX_DEBUG=1 to see where this arose."

@@ -1,0 +1,19 @@
+"""Long work reports here. The library stays silent; the CLI installs a display."""
+
+from collections.abc import Callable, Iterator
+from contextlib import AbstractContextManager, contextmanager
+
+Advance = Callable[[float], None]
+
+
+@contextmanager
+def _silent(label: str, total: float | None) -> Iterator[Advance]:
+    yield lambda amount: None
+
+
+display: Callable[[str, float | None], AbstractContextManager[Advance]] = _silent
+
+
+def track(label: str, total: float | None) -> AbstractContextManager[Advance]:
+    """Open a job of `total` units, and give the function that counts the finished ones."""
+    return display(label, total)

@@ -1,0 +1,1 @@
+"""Files -> Recordings. One module a data set."""

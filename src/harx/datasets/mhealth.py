@@ -1,0 +1,42 @@
+from collections.abc import Iterator
+
+from harx.datasets.archive import Archive
+from harx.datasets.base import PublicDataset
+from harx.datasets.channels import Channel, axes
+from harx.datasets.download import Source
+from harx.datasets.numbers import check_codes, read_numbers
+from harx.datasets.recordings import Recording, runs_of
+
+CHANNELS = (
+    *axes("chest_acc", "acc", "chest", "m/s2"),
+    *(Channel(f"chest_ecg_{lead}", "ecg", "chest", "mV") for lead in (1, 2)),
+    *(
+        channel
+        for position in ("ankle", "arm")
+        for sensor, unit in (("acc", "m/s2"), ("gyro", "deg/s"), ("mag", ""))
+        for channel in axes(f"{position}_{sensor}", sensor, position, unit)
+    ),
+)
+
+
+class MHealth(PublicDataset, name="mhealth"):
+    """MHEALTH: 10 subjects, 12 activities, 23 channels on the chest, left ankle and right arm, at 50 Hz."""
+
+    citation = "Banos, Garcia and Saez (2014). MHEALTH. UCI Machine Learning Repository, data set 319. CC BY 4.0."
+    source = Source(
+        "https://archive.ics.uci.edu/static/public/319/mhealth+dataset.zip",
+        "16ad0ce709f3f00df18f348610d15bce0884b79e2143f57f446493673f02b8e0",
+    )
+    full_subjects = 10
+    full_recordings = (10,)
+    paused_trials = True
+    labels = (
+        *("standing", "sitting", "lying", "walking", "climbing_stairs", "waist_bends"),
+        *("arm_raises", "knee_bends", "cycling", "jogging", "running", "jumping"),
+    )
+
+    def parse(self, archive: Archive) -> Iterator[Recording]:
+        for match, content, where in archive.each(archive.find(r"mHealth_subject(\d+)\.log", "mHealth_subject1.log")):
+            table = read_numbers(content, where, 24)
+            runs = runs_of(check_codes(table[:, 23], 0, 12, where, "label"), dict(enumerate(self.labels, 1)))
+            yield Recording(f"subject{match[1]}", match[1], table[:, :23], 50.0, CHANNELS, runs)

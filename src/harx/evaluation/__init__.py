@@ -1,0 +1,1 @@
+"""Splits, metrics, intervals, paired tests and the search for leaks."""

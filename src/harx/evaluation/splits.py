@@ -1,0 +1,110 @@
+"""Cross-validation: Segments -> (training rows, test rows), each in time order."""
+
+from typing import Annotated, ClassVar
+
+import numpy as np
+from pydantic import Field
+
+from harx.core.component import Component, Fraction
+from harx.core.errors import InputError
+from harx.segmentation import Segments
+
+Split = tuple[np.ndarray, np.ndarray]
+Folds = Annotated[int, Field(ge=2)]
+
+
+class Splitter(Component):
+    # False where a recording's windows can fall on both sides, which a model with memory cannot use.
+    keeps_recordings_whole: ClassVar[bool] = True
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        raise NotImplementedError
+
+
+def _by_fold(fold: np.ndarray) -> list[Split]:
+    """Rows of fold -1 are on neither side."""
+    return [(np.flatnonzero((fold != k) & (fold >= 0)), np.flatnonzero(fold == k)) for k in range(fold.max() + 1)]
+
+
+def deal(groups: np.ndarray, folds: int) -> list[Split]:
+    """Sort the groups and deal them round the folds."""
+    return _by_fold(np.unique(groups, return_inverse=True)[1] % folds)
+
+
+def _shuffled_classes(segments: Segments, rng: np.random.Generator) -> list[np.ndarray]:
+    names = sorted(segments.recordings.activities)
+    return [rng.permutation(np.flatnonzero(segments.activity == name)) for name in names]
+
+
+def _enough(folds: int, count: int, what: str) -> None:
+    if count < folds:
+        remedy = f"Lower folds to {count}." if count > 1 else "Use another cv, such as recording_kfold or time_blocks."
+        raise InputError(f"{folds} folds need as many {what}, and the data has {count}. {remedy}")
+
+
+class KFold(Splitter, name="kfold"):
+    """Stratified k-fold: each class is shuffled and dealt round the folds, as in Weka, so it may be smaller than k.
+
+    folds: How many.
+    """
+
+    folds: Folds = 10
+    keeps_recordings_whole = False
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        order = np.concatenate(_shuffled_classes(segments, rng))
+        _enough(self.folds, len(order), "samples")
+        fold = np.full(len(segments), -1)
+        fold[order] = np.arange(len(order)) % self.folds
+        return _by_fold(fold)
+
+
+class Holdout(Splitter, name="holdout"):
+    """Repeated random hold-out, stratified by class.
+
+    test: The share of each class that is held out.
+    repeats: How many random splits.
+    """
+
+    test: Fraction = 0.3
+    repeats: Annotated[int, Field(ge=1, le=10_000)] = 1
+    keeps_recordings_whole = False
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        splits = []
+        for _ in range(self.repeats):
+            fold = np.full(len(segments), -1)
+            for rows in _shuffled_classes(segments, rng):
+                fold[rows] = np.arange(len(rows)) >= np.clip(round(len(rows) * self.test), 1, len(rows) - 1)
+            splits.append(_by_fold(fold)[0])
+        return splits
+
+
+class SubjectKFold(Splitter, name="subject_kfold"):
+    """Sort the subjects and deal them round the folds, so that nobody is on both sides.
+
+    folds: How many.
+    """
+
+    folds: Folds = 5
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        _enough(self.folds, len(np.unique(segments.subject)), "subjects")
+        return deal(segments.subject, self.folds)
+
+
+class LeaveOneSubjectOut(Splitter, name="leave_one_subject_out"):
+    """One fold for each subject."""
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        return SubjectKFold(max(2, len(np.unique(segments.subject)))).split(segments, rng)
+
+
+class Official(Splitter, name="official"):
+    """The publisher's own training and test parts."""
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        part = np.array([entry.part for entry in segments.recordings.entries])[segments.recording]
+        if not {"train", "test"} <= set(part):
+            raise InputError("this data has no official training and test parts. Use subject_kfold.")
+        return [(np.flatnonzero(part == "train"), np.flatnonzero(part == "test"))]

@@ -1,0 +1,1 @@
+"""Recording -> Recording: filters, the gravity split and resampling."""

@@ -1,0 +1,9 @@
+from harx.core.component import Component
+from harx.datasets.recordings import Recording
+
+
+class Preprocessor(Component):
+    """Changes one recording at a time and learns nothing, so it cannot carry anything between subjects."""
+
+    def apply(self, recording: Recording) -> Recording:
+        raise NotImplementedError

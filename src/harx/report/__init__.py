@@ -1,0 +1,1 @@
+"""Results -> CSV, Markdown, LaTeX, figures and HTML."""

@@ -1,0 +1,1 @@
+"""Experiments -> tasks -> Results: planning, the cache and the workers."""

@@ -1,0 +1,121 @@
+"""Plan a spec's tables, run them, and hold what came out."""
+
+import time
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+
+from harx.core.errors import InputError
+from harx.evaluation.metrics import Outcome
+from harx.runner.learn import Learner
+from harx.runner.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
+from harx.runner.workers import Failure
+from harx.spec.load import Spec
+from harx.spec.tables import Table, Variant
+
+
+@dataclass(eq=False)
+class Row:
+    """One variant of one table. `trials` and `outcomes` are by protocol."""
+
+    table: Table
+    variant: Variant
+    trials: dict[str, Trial]
+    columns: int
+    outcomes: dict[str, Outcome] = field(default_factory=dict)
+    failure: str = ""
+
+    @property
+    def unseen(self) -> Outcome | None:
+        return self.outcomes.get(AS_SPECIFIED if self.trials[AS_SPECIFIED].unseen else UNSEEN)
+
+    @property
+    def notes(self) -> list[str]:
+        """What a table that holds this row must say."""
+        experiment, own = self.variant.experiment, self.trials[AS_SPECIFIED]
+        notes = [*own.segments.recordings.notes, *own.segments.notes]
+        for name in experiment.fits_on_all:
+            notes.append(f"As specified, {name} is fitted on all the data, test labels included (fit_on: all).")
+        if experiment.shuffle_labels:
+            notes.append("With shuffle_labels the labels are random, so an honest score is near chance.")
+        if not own.unseen and UNSEEN not in self.trials:
+            notes.append("There is one subject, so these scores are for that person alone, not for a new wearer.")
+        return notes + [note for outcome in self.outcomes.values() for note in outcome.notes]
+
+
+@dataclass(eq=False)
+class Results:
+    """What `harx.run` returns. `scores`, `predictions` and `failures` are public."""
+
+    spec: Spec
+    rows: list[Row]
+    timings: dict[str, float] = field(default_factory=dict)
+
+    @property
+    def scores(self) -> list[dict[str, Any]]:
+        """The rows of scores.csv."""
+        return [
+            {"table": row.table.id, "variant": row.variant.name, "protocol": protocol}
+            | {name: outcome.measures[name] for name in ("samples", "features", "accuracy", "macro_f1")}
+            | {"published": row.variant.published.get("accuracy")}
+            for row in self.rows
+            for protocol, outcome in row.outcomes.items()
+        ]
+
+    @property
+    def predictions(self) -> list[dict[str, Any]]:
+        """The rows of predictions.csv: the test predictions of the base experiment, or else of the first variant."""
+        found = []
+        for protocol, outcome in self.rows[0].outcomes.items():
+            test, recordings = outcome.segments.take(outcome.rows), outcome.segments.recordings
+            columns = (outcome.fold, test.recording, test.start, test.label, outcome.predicted)
+            for fold, recording, start, true, predicted in np.column_stack(columns).tolist():
+                entry = recordings.entries[recording]
+                found.append(
+                    {"protocol": protocol, "fold": fold + 1, "subject": entry.subject, "recording": entry.name}
+                    | {"start": start, "true": recordings.activities[true]}
+                    | {"predicted": recordings.activities[predicted]}
+                )
+        return found
+
+    @property
+    def failures(self) -> list[str]:
+        return [f"{row.table.id}, {row.variant.name}: {row.failure}" for row in self.rows if row.failure]
+
+    def by_table(self) -> dict[str, list[Row]]:
+        return {table.id: [row for row in self.rows if row.table is table] for table in self.spec.tables}
+
+
+def plan(spec: Spec, preparer: Preparer, learner: Learner) -> Results:
+    """Every row with its trials. Whatever is wrong with the input is raised here, before the long work."""
+    began, rows = time.perf_counter(), []
+    for table in spec.tables:
+        for variant in table.variants:
+            trials = preparer.trials(variant.experiment)
+            segments = trials[AS_SPECIFIED].segments
+            rows.append(Row(table, variant, trials, len(learner.matrix(variant.experiment, segments).names)))
+            _check_published(table, variant, len(segments.recordings.activities))
+    return Results(spec, rows, {"prepare_seconds": time.perf_counter() - began})
+
+
+def execute(results: Results, learner: Learner) -> Results:
+    began = time.perf_counter()
+    due = [(row, protocol, trial) for row in results.rows for protocol, trial in row.trials.items()]
+    for (row, protocol, _), outcome in zip(due, learner.score([trial for *_, trial in due]), strict=True):
+        if isinstance(outcome, Failure):
+            row.failure = outcome.message
+        else:
+            row.outcomes[protocol] = outcome
+    results.timings["compute_seconds"] = time.perf_counter() - began
+    results.timings |= {"tasks_computed": learner.workers.computed, "tasks_reused": learner.workers.reused}
+    return results
+
+
+def _check_published(table: Table, variant: Variant, classes: int) -> None:
+    for measure, value in variant.published.items():
+        by_class = table.show == ("classes",) and measure in ("precision", "recall", "macro_f1")
+        shape = (classes, classes) if measure == "confusion" else (classes,) if by_class else ()
+        if np.shape(value) != shape:
+            wanted = " × ".join(map(str, shape)) + " numbers, by activity" if shape else "one number"
+            raise InputError(f"{table.where}: tables.{table.id}: published {measure} must be {wanted}.")

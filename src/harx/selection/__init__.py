@@ -1,0 +1,6 @@
+"""Fewer columns, chosen or projected with the help of the labels. Each is a scikit-learn transformer."""
+
+from harx.selection.base import Selector
+from harx.selection.cfs import CFS
+
+__all__ = ["CFS", "Selector"]

@@ -1,0 +1,1 @@
+"""YAML -> validated, frozen Experiments: the components by name, overrides, grids and tables."""
