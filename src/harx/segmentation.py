@@ -156,7 +156,7 @@ class Sliding(Segmenter, name="sliding"):
             spans = Segments(recordings, np.arange(len(sizes)), np.zeros_like(sizes), sizes, np.full_like(sizes, -1))
         if length > runs.length.max():
             raise InputError(
-                f"a window has {length} samples, but the longest labelled run has {runs.length.max()}. Lower the length."
+                f"a window has {length} samples, but the longest run has {runs.length.max()}. Lower the length."
             )
         copies, place = _repeated(spans, np.maximum(0, (spans.length - length) // step + 1))
         windows = replace(copies, start=copies.start + place * step, length=np.full(len(copies), length))

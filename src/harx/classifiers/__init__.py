@@ -2,7 +2,8 @@
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.bayes_net import BayesNet
-from harx.classifiers.standard import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes, RandomForest
+from harx.classifiers.forest import RandomForest
+from harx.classifiers.standard import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes
 
 __all__ = [
     "KNN",

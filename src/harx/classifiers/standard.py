@@ -1,10 +1,8 @@
 """scikit-learn's classifiers by name. Where Weka has the same one, the defaults are Weka's."""
 
-import math
 from typing import Any, Literal
 
 import numpy as np
-from sklearn.ensemble import RandomForestClassifier
 from sklearn.linear_model import LogisticRegression as _LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.naive_bayes import GaussianNB
@@ -18,32 +16,12 @@ from harx.core.component import Count, Positive, Seed
 from harx.core.errors import InputError
 
 
-class RandomForest(Standard, name="random_forest"):
-    """A random forest.
-
-    trees: How many.
-    max_features: How many features each split may choose from: log2 (plus one, as in Weka), sqrt, or a number.
-    criterion: What a split minimises.
-    """
-
-    trees: Count = 100
-    max_features: Literal["log2", "sqrt"] | Count = "log2"
-    criterion: Literal["entropy", "gini"] = "entropy"
-    random_state: Seed = None
-
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        most = int(math.log2(features)) + 1 if self.max_features == "log2" else self.max_features
-        return RandomForestClassifier(
-            self.trees, criterion=self.criterion, max_features=most, random_state=self.random_state
-        )
-
-
 class SVM(Standard, name="svm"):
     """A support vector machine.
 
     kernel: The kernel.
     c: The cost of a margin error.
-    gamma: The rbf kernel's width parameter. By default, 1 / (features × variance).
+    gamma: The rbf kernel's width parameter. By default, 1 / (features * variance).
     multiclass: One machine for each pair of classes, or one for each class against all the others.
     """
 

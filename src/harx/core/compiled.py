@@ -1,4 +1,8 @@
-"""The decorator for Numba kernels."""
+"""Decorators for Numba kernels.
+
+Kernels are plain loops over arrays that their callers allocate. Each array expression or NumPy call inside one adds
+about a second to its compilation, which a new user waits for.
+"""
 
 from collections.abc import Callable
 from typing import Any, TypeVar, cast
@@ -6,11 +10,17 @@ from typing import Any, TypeVar, cast
 import numba
 
 F = TypeVar("F", bound=Callable[..., Any])
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
 def compiled(function: F) -> F:
     """Compile on first use and keep the result, beside the package or else in the user's cache folder."""
     try:
-        return cast(F, numba.njit(function, cache=True, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, cache=True, **_OPTIONS))
     except RuntimeError:  # Numba found no folder that it may write to.
-        return cast(F, numba.njit(function, nogil=True, error_model="numpy"))
+        return cast(F, numba.njit(function, **_OPTIONS))
+
+
+def inner(function: F) -> F:
+    """For a function that only kernels in its own file call. Numba watches that one file for changes."""
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))

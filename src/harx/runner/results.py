@@ -58,7 +58,7 @@ class Results:
         return [
             {"table": row.table.id, "variant": row.variant.name, "protocol": protocol}
             | {name: outcome.measures[name] for name in ("samples", "features", "accuracy", "macro_f1")}
-            | {"published": row.variant.published.get("accuracy")}
+            | {"published": row.variant.published.get("accuracy"), "data": _caveat(outcome)}
             for row in self.rows
             for protocol, outcome in row.outcomes.items()
         ]
@@ -119,3 +119,7 @@ def _check_published(table: Table, variant: Variant, classes: int) -> None:
         if np.shape(value) != shape:
             wanted = " × ".join(map(str, shape)) + " numbers, by activity" if shape else "one number"
             raise InputError(f"{table.where}: tables.{table.id}: published {measure} must be {wanted}.")
+
+
+def _caveat(outcome: Outcome) -> str:
+    return " ".join(note for note in outcome.segments.recordings.notes if note.startswith(("Partial", "Simulated")))

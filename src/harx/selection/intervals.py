@@ -1,8 +1,11 @@
 """Fayyad and Irani's supervised discretisation, and entropies of the intervals that it gives."""
 
+import math
+
 import numpy as np
 
-from harx.core.compiled import compiled
+from harx.core.compiled import compiled, inner
+from harx.core.entropy import clogc
 
 
 def mdl_cut_points(X: np.ndarray, y: np.ndarray, count_candidates: bool = False) -> list[np.ndarray]:
@@ -12,11 +15,13 @@ def mdl_cut_points(X: np.ndarray, y: np.ndarray, count_candidates: bool = False)
     are counted, which is what Weka's CFS does and its Bayes net does not.
     """
     classes, codes = np.unique(y, return_inverse=True)
-    clogc = np.arange(len(y) + 1) * np.log2(np.maximum(np.arange(len(y) + 1), 1))
-    cuts = []
+    table, sides, cuts = clogc(len(y)), np.empty((2, len(classes)), np.int64), []
     for column in np.ascontiguousarray(X.T):
         order = np.argsort(column)
-        cuts.append(_cuts(column[order], codes[order], len(classes), clogc, count_candidates))
+        values, begins = column[order], np.zeros(len(y) + 1, np.bool_)
+        _cut(values, codes[order], count_candidates, table, sides, begins)
+        places = np.flatnonzero(begins[:-1])
+        cuts.append((values[places - 1] + values[places]) / 2)
     return cuts
 
 
@@ -25,63 +30,74 @@ def discretise(X: np.ndarray, cuts: list[np.ndarray]) -> np.ndarray:
     return np.array([np.searchsorted(points, column) for points, column in zip(cuts, X.T, strict=True)], np.int32)
 
 
-@compiled
-def _information(counts: np.ndarray, clogc: np.ndarray) -> float:
-    """The entropy in bits, times the number of rows."""
-    total, rest = 0, 0.0
-    for count in counts:
-        total, rest = total + count, rest + clogc[count]
-    return clogc[total] - rest
+@inner
+def _tally(codes: np.ndarray, start: int, stop: int, clogc: np.ndarray, counts: np.ndarray) -> tuple[float, int]:
+    """Count the classes of these rows. Returns their entropy in bits, and how many classes there are."""
+    for k in range(len(counts)):
+        counts[k] = 0
+    for i in range(start, stop):
+        counts[codes[i]] += 1
+    information, classes = clogc[stop - start], 0
+    for k in range(len(counts)):
+        information, classes = information - clogc[counts[k]], classes + (counts[k] > 0)
+    return information / (stop - start), classes
 
 
 @compiled
-def _cuts(values: np.ndarray, codes: np.ndarray, classes: int, clogc: np.ndarray, count_candidates: bool) -> np.ndarray:
-    cuts, found = np.empty(len(values)), 0
-    pending = [(0, len(values))]
-    while pending:
-        start, stop = pending.pop()
-        whole = np.bincount(codes[start:stop], minlength=classes)
-        left, right = np.zeros_like(whole), whole.copy()
-        prior = best = _information(whole, clogc)
-        place, candidates = -1, 0
-        for i in range(start, stop - 1):
-            left[codes[i]] += 1
-            right[codes[i]] -= 1
-            if values[i] < values[i + 1]:
+def _cut(
+    values: np.ndarray,
+    codes: np.ndarray,
+    count_candidates: bool,
+    clogc: np.ndarray,
+    sides: np.ndarray,
+    begins: np.ndarray,
+) -> None:
+    """Mark where intervals begin, splitting the leftmost unfinished interval until no cut pays."""
+    left, right = sides[0], sides[1]
+    start, begins[len(values)] = np.int64(0), True
+    while start < len(values):
+        stop = start + 1
+        while not begins[stop]:
+            stop += 1
+        whole, k = _tally(codes, start, stop, clogc, right)
+        for c in range(len(left)):
+            left[c] = 0
+        n, place, candidates = stop - start, start, 0
+        best = whole * n
+        for i in range(start + 1, stop):
+            left[codes[i - 1]] += 1
+            right[codes[i - 1]] -= 1
+            if values[i - 1] < values[i]:
                 candidates += 1
-                after = _information(left, clogc) + _information(right, clogc)
+                after = clogc[i - start] + clogc[stop - i]
+                for c in range(len(left)):
+                    after -= clogc[left[c]] + clogc[right[c]]
                 if after < best - 1e-10:
-                    best, place = after, i + 1
-        if place < 0:
-            continue
-        left = np.bincount(codes[start:place], minlength=classes)
-        right, n, k = whole - left, stop - start, np.count_nonzero(whole)
-        cost = np.log2(candidates if count_candidates else n - 1) + np.log2(3.0**k - 2) - k * prior / n
-        cost += np.count_nonzero(left) * _information(left, clogc) / (place - start)
-        cost += np.count_nonzero(right) * _information(right, clogc) / (stop - place)
-        if prior - best > cost:
-            cuts[found] = (values[place - 1] + values[place]) / 2
-            found += 1
-            pending.append((start, place))
-            pending.append((place, stop))
-    return np.sort(cuts[:found])
+                    best, place = after, i
+        if place > start:
+            below, k_below = _tally(codes, start, place, clogc, left)
+            above, k_above = _tally(codes, place, stop, clogc, right)
+            cost = math.log((candidates if count_candidates else n - 1) * (math.pow(3.0, k) - 2)) / math.log(2.0)
+            if whole * n - best > cost - k * whole + k_below * below + k_above * above:
+                begins[place] = True
+                continue
+        start = stop
 
 
-@compiled
 def joint_entropies(intervals: np.ndarray, other: np.ndarray) -> np.ndarray:
     """The entropy in bits of each row of `intervals` together with `other`."""
-    width, n = other.max() + 1, len(other)
-    counts = np.zeros((intervals.max() + 1) * width, np.int64)
-    out = np.zeros(len(intervals))
-    for f in range(len(intervals)):
-        for t in range(n):
-            counts[intervals[f, t] * width + other[t]] += 1
-        for cell in range(len(counts)):
-            if counts[cell]:
-                out[f] -= counts[cell] / n * np.log2(counts[cell] / n)
-                counts[cell] = 0
-    return out
+    counts = np.zeros((len(intervals), intervals.max() + 1, other.max() + 1), np.int32)
+    _count(intervals, other, counts)
+    table = clogc(len(other))
+    return (table[-1] - table[counts].sum(axis=(1, 2))) / len(other)
 
 
 def entropies(intervals: np.ndarray) -> np.ndarray:
     return joint_entropies(intervals, np.zeros(intervals.shape[1], np.int32))
+
+
+@compiled
+def _count(intervals: np.ndarray, other: np.ndarray, counts: np.ndarray) -> None:
+    for f in range(len(intervals)):
+        for t in range(len(other)):
+            counts[f, intervals[f, t], other[t]] += 1

@@ -142,7 +142,7 @@ def _with_published(table: Table, original: dict[str, Table]) -> Table:
     """Published values belong to an experiment: a sweep that meets it again gets them, and a changed one loses them."""
     known: dict[Experiment, dict[str, Any]] = {}
     # The table's own values come last, and so win where a paper disagrees with itself.
-    for other in sorted(reversed(original.values()), key=lambda other: other.id == table.id):
+    for other in [*reversed(original.values()), *(own for own in original.values() if own.id == table.id)]:
         for variant in other.variants:
             values = {k: v for k, v in variant.published.items() if other.id == table.id or k == "accuracy"}
             known.setdefault(replace(variant.experiment, seed=0), {}).update(values)

@@ -1,0 +1,68 @@
+import numpy as np
+import pytest
+from hypothesis import given
+from hypothesis import strategies as st
+from sklearn.datasets import load_digits, load_wine, make_classification
+from sklearn.ensemble import RandomForestClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler
+from sklearn.svm import SVC
+from sklearn.tree import DecisionTreeClassifier
+
+from harx.classifiers import MLP, SVM, BayesNet, RandomForest
+
+
+def test_bayes_net_equals_wekas(weka):
+    X, y = load_wine(return_X_y=True)
+    theirs = weka["wine"]["bayes_net_probabilities_odd_rows_trained_on_even_rows"]
+    np.testing.assert_allclose(BayesNet().fit(X[::2], y[::2]).predict_proba(X[1::2]), theirs, atol=5.1e-4)
+
+
+def test_svm_is_linear_on_inputs_from_0_to_1():
+    X, y = load_digits(return_X_y=True)
+    theirs = make_pipeline(MinMaxScaler(), SVC(kernel="linear", break_ties=True)).fit(X[:400], y[:400])
+    assert (SVM().fit(X[:400], y[:400]).predict(X[400:]) == theirs.predict(X[400:])).all()
+
+
+def test_mlp_has_wekas_hidden_size():
+    assert MLP(random_state=0).fit(*load_wine(return_X_y=True)).model_.coefs_[0].shape == (13, 8)
+
+
+@given(st.integers(0, 999), st.sampled_from(["gini", "entropy"]))
+def test_a_trees_first_split_is_as_pure_as_scikit_learns(seed, criterion):
+    X, y = make_classification(200, 6, n_informative=4, n_classes=4, random_state=seed)
+    ours = RandomForest(1, 6, criterion, bootstrap=False, random_state=0).fit(X, y)
+    theirs = DecisionTreeClassifier(criterion=criterion, max_depth=1).fit(X, y).tree_
+
+    def impurity(left):
+        shares = [(side.sum(), np.bincount(y[side]) / side.sum()) for side in (left, ~left)]
+        return sum(n * (1 - p @ p if criterion == "gini" else -p[p > 0] @ np.log(p[p > 0])) for n, p in shares)
+
+    expected = impurity(X[:, theirs.feature[0]] <= theirs.threshold[0])
+    assert impurity(X[:, ours.feature_[0]] <= ours.threshold_[0]) == pytest.approx(expected)
+    assert (ours.predict(X) == y).all()
+
+
+def test_a_tree_on_one_feature_equals_scikit_learns():
+    rng = np.random.default_rng(0)
+    X, y, new = rng.normal(size=(250, 1)), rng.integers(3, size=250), rng.normal(size=(2000, 1))
+    assert (
+        RandomForest(1, bootstrap=False).fit(X, y).predict(new) == DecisionTreeClassifier().fit(X, y).predict(new)
+    ).all()
+
+
+@pytest.mark.parametrize("criterion", ["gini", "entropy"])
+def test_forest_scores_as_scikit_learns_does(criterion):
+    X, y = make_classification(5000, 20, n_informative=8, n_classes=5, random_state=0)
+    forests = (
+        RandomForest(100, "sqrt", criterion, random_state=0),
+        RandomForestClassifier(criterion=criterion, random_state=0),
+    )
+    ours, theirs = (forest.fit(X[:1000], y[:1000]).predict_proba(X[1000:]) for forest in forests)
+    assert np.corrcoef(ours.ravel(), theirs.ravel())[0, 1] > 0.93
+    assert np.mean(ours.argmax(1) == y[1000:]) == pytest.approx(np.mean(theirs.argmax(1) == y[1000:]), abs=0.02)
+
+
+def test_forest_on_constant_features_gives_the_class_shares():
+    forest = RandomForest(3, bootstrap=False).fit(np.ones((4, 2)), ["a", "b", "b", "b"])
+    assert forest.predict_proba([[0, 0]]).tolist() == [[0.25, 0.75]]

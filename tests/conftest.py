@@ -1,0 +1,91 @@
+import csv
+import json
+import os
+import sys
+import warnings
+from pathlib import Path
+from types import SimpleNamespace
+
+import pytest
+from hypothesis import settings
+
+from harx import cli
+from harx.core import progress
+from harx.core.folders import data_folder
+
+settings.register_profile("harx", derandomize=True, deadline=None, max_examples=40, database=None)
+settings.load_profile("harx")
+REAL_DATA = data_folder().resolve()
+
+
+@pytest.fixture(autouse=True)
+def isolated(tmp_path, monkeypatch):
+    """No network, no shared cache, no installed data, and one process unless a test asks for more."""
+    for name, value in {"DATA": tmp_path / "installed", "CACHE": tmp_path / "cache", "OFFLINE": 1}.items():
+        monkeypatch.setenv(f"HARX_{name}", str(value))
+    for name in ("HARX_MIRROR", "HARX_DEBUG"):
+        monkeypatch.delenv(name, raising=False)
+    monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
+    monkeypatch.setenv("COLUMNS", "80")
+    monkeypatch.chdir(tmp_path)
+
+
+@pytest.fixture
+def real(monkeypatch, tmp_path_factory):
+    """Call with the names of the data sets that a test needs. They are parsed once for the whole suite."""
+
+    def need(*names):
+        for name in names:
+            if not any((REAL_DATA / file).exists() for file in (name, f"{name}.zip")):
+                (pytest.fail if os.environ.get("HARX_REQUIRE_DATA") else pytest.skip)(f"{name} is not in HARX_DATA")
+        base = tmp_path_factory.getbasetemp()
+        monkeypatch.setenv("HARX_DATA", str(REAL_DATA))
+        monkeypatch.setenv("HARX_CACHE", str((base.parent if "PYTEST_XDIST_WORKER" in os.environ else base) / "real"))
+
+    return need
+
+
+@pytest.fixture
+def harx(monkeypatch, capsys):
+    """Run the command line in this process."""
+
+    def run(*arguments, code=0):
+        monkeypatch.setattr(sys, "argv", ["harx", *map(str, arguments)])
+        monkeypatch.setattr(progress, "display", progress.display)
+        with pytest.raises(SystemExit) as ended, warnings.catch_warnings():
+            cli.main()
+        out, err = capsys.readouterr()
+        assert (ended.value.code or 0) == code, err
+        assert "Traceback" not in err
+        return SimpleNamespace(out=out, err=err)
+
+    return run
+
+
+@pytest.fixture
+def spec(tmp_path):
+    path = tmp_path / "tiny.yaml"
+    path.write_text(
+        "title: Tiny\n"
+        "dataset: {name: simulated, people: 4, seconds: 4}\n"
+        "segmentation: {name: sliding, length: 64}\n"
+        "features:\n"
+        "  - {name: glcm, d: 1, levels: 16, measures: [contrast, entropy]}\n"
+        "classifier: knn\n"
+        "cv: {name: kfold, folds: 3}\n"
+        "tables:\n"
+        "  by_d:\n"
+        "    vary: {d: 1..2}\n"
+        "    published: [50, 60.5]\n"
+    )
+    return path
+
+
+@pytest.fixture
+def read_csv():
+    return lambda path: list(csv.DictReader(Path(path).read_text(encoding="utf-8").splitlines()))
+
+
+@pytest.fixture
+def weka():
+    return json.loads((Path(__file__).parent / "data" / "weka.json").read_text())

@@ -1,0 +1,58 @@
+import zipfile
+from pathlib import Path
+
+import numpy as np
+
+from harx.core.folders import data_folder
+from harx.datasets.channels import axes
+from harx.datasets.recordings import Recording, Run
+from harx.runner import cache
+from harx.runner.keys import digest
+from harx.runner.prepare import Preparer
+from harx.spec.experiment import make_step
+
+ROOT = Path(__file__).parents[1]
+
+
+def load(name, **params):
+    return Preparer().recordings(make_step("dataset", {"name": name, **params}))
+
+
+def text_of(table, separator=" ", end="\n"):
+    return "".join(separator.join(f"{value:g}" for value in row) + end for row in np.atleast_2d(table))
+
+
+def write(path, files):
+    """A zip or a folder, by the name."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    if path.suffix == ".zip":
+        with zipfile.ZipFile(path, "w", zipfile.ZIP_DEFLATED) as archive:
+            for name, content in files.items():
+                archive.writestr(name, content)
+        return path
+    for name, content in files.items():
+        (path / name).parent.mkdir(parents=True, exist_ok=True)
+        (path / name).write_bytes(content if isinstance(content, bytes) else content.encode())
+    return path
+
+
+def install(name, files):
+    return write(data_folder() / name, files)
+
+
+def mhealth_files(subjects=2):
+    """As the publisher's: label 0 between the activities, and the stairs in two runs."""
+    labels = np.repeat([0, 1, 0, 5, 0, 5, 4], [10, 40, 5, 20, 7, 30, 40])
+    rng = np.random.default_rng(0)
+    tables = [np.c_[rng.integers(-99, 99, (len(labels), 23)), labels] for _ in range(subjects)]
+    return {f"MHEALTHDATASET/mHealth_subject{i}.log": text_of(t, "\t") for i, t in enumerate(tables, 1)}
+
+
+def recording(samples, runs=None, subject="1", rate=50.0, name="r"):
+    runs = tuple(Run(*run) for run in runs or [(0, len(samples), "a")])
+    return Recording(name, subject, np.asarray(samples, float), rate, axes("acc", "acc", "", "g"), runs)
+
+
+def stored(*recordings):
+    key = digest(*(part for r in recordings for part in (r.samples, r.runs, r.subject)))
+    return cache.recordings(key, lambda: (recordings, ()))
