@@ -1,10 +1,12 @@
 import numpy as np
 import pytest
-from helpers import install, load, mhealth_files, text_of
+from helpers import install, load, mhealth_files, text_of, write
 
 import harx
 from harx import InputError
 from harx.datasets.motionsense import HEADER
+from harx.evaluation.splits import Official
+from harx.segmentation import Sliding, Whole
 
 
 def labelled(data):
@@ -80,6 +82,9 @@ def test_narrowing():
     ("name", "subjects", "activities", "channels", "recordings", "rows"),
     [
         ("motionsense", 24, 6, 12, 360, 1_412_865),
+        ("hapt", 30, 12, 6, 61, 1_122_772),
+        ("uci_har", 30, 6, 9, 10_299, 10_299 * 128),
+        ("wharf", 17, 14, 3, 892, 452_381),
     ],
 )
 def test_real_counts(real, name, subjects, activities, channels, recordings, rows):
@@ -95,3 +100,64 @@ def test_real_mhealth(real):
     data = load("mhealth")
     assert (len(data.subjects), labelled(data)) in ((8, 275_151), (10, 343_195))
     assert any("8 of 10 subjects" in note for note in data.notes) == (len(data.subjects) == 8)
+
+
+def test_real_hapt_and_uci_har_windows(real):
+    real("hapt", "uci_har")
+    assert len(Whole().cut(hapt := load("hapt"))) == 1214
+    assert len(Sliding(128, 0.5).cut(load("hapt", activities=list(hapt.activities[:6])))) == 10_411
+    windows = Whole().cut(load("uci_har"))
+    assert np.bincount(windows.label).tolist() == [1722, 1544, 1406, 1777, 1906, 1944]
+    assert [len(side) for side in Official().split(windows, None)[0]] == [7352, 2947]
+
+
+def test_hapt_spans_count_from_one_and_include_both_ends():
+    files = {f"RawData/{sensor}_exp03_user02.txt": text_of(np.ones((10, 3))) for sensor in ("acc", "gyro")}
+    install("hapt", files | {"RawData/labels.txt": "3 2 5 2 4\n3 2 1 7 10\n"})
+    (session,) = load("hapt")
+    assert (session.subject, session.runs) == ("2", ((1, 4, "standing"), (6, 10, "walking")))
+    install("hapt", {"RawData/labels.txt": "3 2 1 7 11\n"})
+    with pytest.raises(InputError, match="cut short"):
+        load("hapt")
+
+
+def test_uci_har_inside_its_outer_archive(tmp_path):
+    files = {}
+    for part, subject in (("train", 1), ("test", 2)):
+        folder = f"UCI HAR Dataset/{part}"
+        files |= {f"{folder}/y_{part}.txt": "1\n6\n", f"{folder}/subject_{part}.txt": f"{subject}\n" * 2}
+        for i, name in enumerate(f"{s}_{a}" for s in ("total_acc", "body_acc", "body_gyro") for a in "xyz"):
+            files[f"{folder}/Inertial Signals/{name}_{part}.txt"] = text_of(np.full((2, 128), i), "  ", "\r\n")
+    install("uci_har.zip", {"UCI HAR Dataset.zip": write(tmp_path / "inner.zip", files).read_bytes()})
+    windows = list(load("uci_har"))
+    assert [(w.part, w.subject, w.runs[0].activity) for w in windows[1:3]] == [
+        ("train", "1", "lying"),
+        ("test", "2", "walking"),
+    ]
+    assert windows[0].samples[5].tolist() == list(range(9))
+
+
+@pytest.mark.parametrize(
+    ("top", "repeats"), [("WHARF Data Set/Data", "MODELS/Walk_MODEL"), ("HMP_Dataset", "Walk_MODEL")]
+)
+def test_both_versions_of_wharf(top, repeats):
+    name = "Accelerometer-2011-05-30-10-29-28-walk-m10.txt"
+    install("wharf", {f"{top}/{folder}/{name}": "0 21 63\r\n" for folder in ("Walk", repeats)})
+    (only,) = load("wharf")
+    assert (only.subject, only.samples.tolist()) == ("m10", [[-1.5, -0.5, 1.5]])
+
+
+def test_du_md_and_its_spec_on_made_up_files():
+    rng, files = np.random.default_rng(0), {}
+    for subject, (k, activity), trial in np.array(
+        [(s, a, t) for s in range(4) for a in enumerate(["Standing", "Falling_Slip"]) for t in range(8)], object
+    ):
+        files[f"Segmented_Raw_Data/{subject}/A{k}_{activity}/{trial}.TXT"] = text_of(rng.normal(0, 1 + k, (101, 3)))
+    install("du_md", files | {"Segmented_Raw_Data/3/A0_Standing/7.TXT": "1 2\n"})
+    assert load("du_md").activities == ("falling_slip", "standing")
+    results = harx.run("eps_lda_du_md", set={"repeats": 1}, tables=["table2", "table3", "per_channel", "confusion"])
+    assert (results.failures, results.scores[0]["samples"], results.rows[0].columns) == ([], 63, 152)
+    assert any("3/A0_Standing/7 is left out" in note for note in results.rows[0].notes)
+    install("du_md", {"Segmented_Raw_Data/0/A1_Falling_Slip/0.TXT": "1 2 3\n"})
+    with pytest.raises(InputError, match="1 rows, not 101"):
+        load("du_md")

@@ -38,7 +38,7 @@ class Standard(Classifier):
         scalers = {"unit": MinMaxScaler(), "symmetric": MinMaxScaler((-1, 1)), "standard": StandardScaler()}
         scale = getattr(self, "scale", "none")
         self.scaler_ = scalers[scale].fit(X) if scale in scalers else None
-        self.model_ = self._build(*X.shape, len(self.classes_)).fit(self._scaled(X), codes)
+        self.model_ = self._build(len(X), X.shape[1], len(self.classes_)).fit(self._scaled(X), codes)
         return self
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:

@@ -123,7 +123,7 @@ def _grow(
                 if histogram[b, k] == 0:
                     present[b, 0] += 1
                     present[b, present[b, 0]] = k
-                    low, high = min(low, np.int64(b)), max(high, np.int64(b))
+                    low, high = min(low, int(b)), max(high, int(b))
                 histogram[b, k] += rows[i, 2]
             for k in range(classes):
                 left[k], right[k] = 0, counts[node, k]
@@ -145,7 +145,7 @@ def _grow(
                     right[k] -= histogram[b, k]
                     pure_left, pure_right = pure_left + purity[left[k]], pure_right + purity[right[k]]
                     on_left, histogram[b, k] = on_left + histogram[b, k], 0
-                present[b, 0], last = 0, np.int64(b)
+                present[b, 0], last = 0, int(b)
             tried += high > low  # A feature that is constant here does not count as a choice.
             if tried == choices:
                 break

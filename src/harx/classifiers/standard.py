@@ -2,12 +2,10 @@
 
 from typing import Any, Literal
 
-import numpy as np
 from sklearn.linear_model import LogisticRegression as _LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.neural_network import MLPClassifier
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
@@ -38,33 +36,6 @@ class SVM(Standard, name="svm"):
     def _build(self, rows: int, features: int, classes: int) -> Any:
         machine = SVC(kernel=self.kernel, C=self.c, gamma=self.gamma or "scale")
         return OneVsRestClassifier(machine) if self.multiclass == "one_against_all" else machine
-
-
-class MLP(Standard, name="mlp"):
-    """A network with one hidden layer of sigmoid units and a softmax output, trained by back-propagation with Adam.
-
-    hidden: Units in the hidden layer. By default, (features + classes) / 2.
-    epochs: The most passes over the data. Training ends sooner once the training loss stops falling.
-    learning_rate: Adam's step size.
-    """
-
-    hidden: Count | None = None
-    epochs: Count = 500
-    learning_rate: Positive = 0.01
-    scale: Scale = "symmetric"
-    random_state: Seed = None
-
-    _dtype = np.float32
-
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        return MLPClassifier(
-            (self.hidden or max(1, (features + classes) // 2),),
-            activation="logistic",
-            learning_rate_init=self.learning_rate,
-            max_iter=self.epochs,
-            tol=1e-3,
-            random_state=self.random_state,
-        )
 
 
 class LogisticRegression(Standard, name="logistic_regression"):

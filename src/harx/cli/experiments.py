@@ -29,7 +29,7 @@ def load_spec(
 ) -> "Spec":
     from harx.spec.load import assignment, load
 
-    axes = params and [assignment(param, "--param", several=True) for param in params]
+    axes = [assignment(param, "--param", several=True) for param in params or ()]
     return load(spec, [assignment(change, "--set") for change in changes or ()], tables or (), axes or None)
 
 

@@ -62,9 +62,13 @@ def adapter(annotation: Any) -> TypeAdapter[Any]:
     return TypeAdapter(annotation, config=config)
 
 
-@cache
-def parameters(cls: type) -> dict[str, Parameter]:
+def parameters(cls: Any) -> dict[str, Parameter]:
     """The constructor's parameters, each described by its `name: text` entry in the docstring of a class or a base."""
+    return _parameters(cls)
+
+
+@cache
+def _parameters(cls: type) -> dict[str, Parameter]:
     text = "\n".join(inspect.cleandoc(base.__doc__ or "") for base in reversed(cls.__mro__))
     described = {name: " ".join(rest.split()) for name, rest in re.findall(r"^(\w+): (.*(?:\n +.*)*)", text, re.M)}
     return {

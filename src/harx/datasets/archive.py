@@ -12,7 +12,7 @@ from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager
 from functools import cached_property, partial
 from pathlib import Path
-from typing import IO
+from typing import IO, Any
 
 from harx.core import progress
 from harx.core.errors import InputError
@@ -30,9 +30,9 @@ class Archive:
         self._unpacked = 0
 
     @cached_property
-    def members(self) -> dict[str, Callable[[], IO[bytes]]]:
+    def members(self) -> dict[str, Callable[[], Any]]:
         """How to open each file, by its path inside. A zip inside counts as a folder, one level deep."""
-        found: dict[str, Callable[[], IO[bytes]]] = {}
+        found: dict[str, Callable[[], Any]] = {}
         if self.path.is_dir():
             for folder, _, names in os.walk(self.path, followlinks=True):
                 for path in (Path(folder, name) for name in names):
@@ -47,7 +47,7 @@ class Archive:
                     found |= self._listed(io.BytesIO(file.read()), name[:-4] + "/")
         return {name: found[name] for name in sorted(found, key=natural) if _visible(name)}
 
-    def _listed(self, source: Path | IO[bytes], prefix: str) -> dict[str, Callable[[], IO[bytes]]]:
+    def _listed(self, source: Path | IO[bytes], prefix: str) -> dict[str, Callable[[], Any]]:
         with self._guarded(prefix):
             archive = zipfile.ZipFile(source)
         infos = [info for info in archive.infolist() if not info.is_dir()]
@@ -76,7 +76,7 @@ class Archive:
         total = hashlib.sha256()
         for name, opener in (self.members if self.path.is_dir() else {"": partial(self.path.open, "rb")}).items():
             with self._guarded(name), opener() as file:
-                total.update(os.fsencode(name) + hashlib.file_digest(file, "sha256").digest())  # type: ignore[arg-type]
+                total.update(os.fsencode(name) + hashlib.file_digest(file, "sha256").digest())
         return total.hexdigest()
 
     def find(self, pattern: str, example: str) -> list[re.Match[str]]:

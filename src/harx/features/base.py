@@ -9,7 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from harx.core.component import SUPPLIED, Component
-from harx.core.errors import InputError
+from harx.core.errors import InputError, listing
 from harx.datasets.channels import Channel, triads
 
 Rate = Annotated[float, SUPPLIED]
@@ -62,8 +62,11 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
             raise InputError(
                 f"{called} needs at least {shortest} samples; the shortest segment has {samples}. {remedy}"
             )
-        sources, measures = self._sources(self._channels(channels, names)), self._measures(samples)
-        return [f"{source}__{self.name}__{measure}" for source in sources for measure in measures]
+        return self._names(self._channels(channels, names), samples)
+
+    def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:
+        measures = self._measures(samples)
+        return [f"{source}__{self.name}__{measure}" for source in self._sources(channels) for measure in measures]
 
     def _channels(self, count: int, names: Sequence[Channel | str] | None = None) -> list[Channel]:
         names = self.channels if names is None else names
@@ -117,3 +120,40 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         tags.requires_fit = False
         tags.input_tags.two_d_array, tags.input_tags.three_d_array = False, True
         return tags
+
+
+class TriadFamily(Family):
+    """A family that measures each three-axis sensor as a whole. Other channels are left to other families.
+
+    `_compute_triads` takes (windows, sensors, 3, samples) and returns (windows, sensors, measures).
+    """
+
+    def _compute_triads(self, X: np.ndarray) -> np.ndarray:
+        raise NotImplementedError
+
+    def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
+        if not (found := self._triads(channels)):
+            names = listing(channel.name for channel in channels)
+            raise InputError(
+                f"{self.name} needs three channels whose names differ only in x, y and z; there are {names}."
+            )
+        return list(found)
+
+    def _compute(self, X: np.ndarray) -> np.ndarray:
+        return self._compute_triads(X[:, list(self._triads(self._channels(X.shape[1])).values())])
+
+
+def centred(X: np.ndarray) -> np.ndarray:
+    """Less the mean. Going by way of the first sample makes a flat signal exactly zero."""
+    shifted = X - X[..., :1]
+    shifted -= shifted.mean(axis=-1, keepdims=True)
+    return shifted
+
+
+def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
+    """top / bottom, and 0 where that is undefined, as it is for most measures of a flat signal."""
+    return np.divide(top, bottom, out=np.zeros(np.broadcast(top, bottom).shape), where=bottom != 0)
+
+
+def mean_product(a: np.ndarray, b: np.ndarray) -> np.ndarray:
+    return np.einsum("...t,...t->...", a, b) / a.shape[-1]

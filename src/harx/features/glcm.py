@@ -2,7 +2,7 @@
 
 import math
 from collections.abc import Sequence
-from typing import Annotated, Literal, get_args
+from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
 from pydantic import Field
@@ -114,7 +114,8 @@ def _haralick(
         for t in range(n):
             cells[t, 4] = int((signals[s, t] * shrink - low * shrink) / span * (levels - 1) + 0.5)
         for k in range(len(distances)):
-            pairs, used = n - distances[k], np.int64(0)
+            pairs = n - distances[k]
+            used: Any = np.int64(0)  # With a literal, Numba would compile the inner functions twice.
             for t in range(pairs):
                 i, j = cells[t, 4], cells[t + distances[k], 4]
                 if symmetric:

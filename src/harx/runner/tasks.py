@@ -55,7 +55,9 @@ def classify(
     began = time.thread_time()
     fitting.fit(classifier, X, *(column[train] for column in data[1:]))
     fitted = time.thread_time()
-    labels = fitting.predict(classifier, reduce(selectors, data.X[test]), data.sessions[test]) if len(test) else []
+    labels = data.y[:0]
+    if len(test):
+        labels = fitting.predict(classifier, reduce(selectors, data.X[test]), data.sessions[test])
     seconds = fitted - began, time.thread_time() - fitted
     predicted = np.searchsorted(classifier.classes_, labels).astype(np.int32)
     return Tested(predicted, classifier.classes_.tolist(), X.shape[1], *seconds, classifier if keep else None)

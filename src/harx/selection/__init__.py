@@ -2,5 +2,6 @@
 
 from harx.selection.base import Selector
 from harx.selection.cfs import CFS
+from harx.selection.lda import LDA
 
-__all__ = ["CFS", "Selector"]
+__all__ = ["CFS", "LDA", "Selector"]

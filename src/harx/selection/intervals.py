@@ -1,6 +1,7 @@
 """Fayyad and Irani's supervised discretisation, and entropies of the intervals that it gives."""
 
 import math
+from typing import Any
 
 import numpy as np
 
@@ -54,7 +55,8 @@ def _cut(
 ) -> None:
     """Mark where intervals begin, splitting the leftmost unfinished interval until no cut pays."""
     left, right = sides[0], sides[1]
-    start, begins[len(values)] = np.int64(0), True
+    start: Any = np.int64(0)  # With a literal, Numba would compile _tally twice.
+    begins[len(values)] = True
     while start < len(values):
         stop = start + 1
         while not begins[stop]:

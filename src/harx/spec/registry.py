@@ -41,7 +41,7 @@ def components(section: str) -> dict[str, Any]:
     base, package = getattr(import_module(base_module), base_name), import_module(home)
     inside = pkgutil.iter_modules(getattr(package, "__path__", []), f"{home}.")
     found = {
-        cls.name: cls
+        vars(cls)["name"]: cls
         for module in (package, *(import_module(info.name) for info in inside))
         for cls in vars(module).values()
         if isinstance(cls, type) and issubclass(cls, base) and "name" in vars(cls)

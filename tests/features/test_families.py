@@ -1,0 +1,47 @@
+"""What holds for every family."""
+
+import numpy as np
+import pytest
+from sklearn.base import clone
+
+from harx.spec.registry import components
+
+NAMES = [f"{sensor}_{axis}" for sensor in ("acc", "body_acc", "gravity") for axis in "xyz"]
+rng = np.random.default_rng(0)
+SIGNALS = {
+    "noise": rng.normal(size=(3, 9, 64)),
+    "zero": np.zeros((2, 9, 64)),
+    "flat": np.full((2, 9, 64), 0.1),
+    "ramp": np.tile(np.arange(64.0), (2, 9, 1)),
+    "steps": rng.integers(2, size=(2, 9, 64)),
+    "tiny": rng.normal(size=(2, 9, 64)) * 1e-30,
+    "huge": rng.normal(size=(2, 9, 64)) * 1e30,
+}
+
+
+@pytest.mark.filterwarnings("error")
+@pytest.mark.parametrize("name", components("features"))
+def test_finite_named_columns_whatever_the_values(name):
+    family = clone(components("features")[name](channels=NAMES)).fit(SIGNALS["noise"])
+    names = family.get_feature_names_out()
+    assert len(set(names)) == len(names)
+    for kind, X in SIGNALS.items():
+        before, matrix = X.copy(), family.transform(X)
+        assert matrix.shape == (len(X), len(names)), kind
+        assert np.isfinite(matrix).all(), kind
+        assert (before == X).all()
+
+
+@pytest.mark.parametrize("name", components("features"))
+def test_a_window_does_not_depend_on_its_batch(name):
+    family, X = components("features")[name](channels=NAMES), SIGNALS["noise"]
+    np.testing.assert_allclose(family.transform(X)[1:2], family.transform(X[1:2]), rtol=1e-9, atol=1e-12)
+
+
+@pytest.mark.parametrize("name", components("features"))
+def test_the_stated_minimum_length_works(name):
+    family = components("features")[name](channels=NAMES)
+    shortest = family._shortest()[0]
+    assert np.isfinite(family.transform(SIGNALS["noise"][..., :shortest])).all()
+    with pytest.raises(ValueError, match=f"{name}.* needs at least {shortest} samples"):
+        family.transform(SIGNALS["noise"][..., : shortest - 1])
