@@ -4,6 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.datasets import load_digits, load_wine, make_classification
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
 from sklearn.svm import SVC
@@ -66,3 +67,11 @@ def test_forest_scores_as_scikit_learns_does(criterion):
 def test_forest_on_constant_features_gives_the_class_shares():
     forest = RandomForest(3, bootstrap=False).fit(np.ones((4, 2)), ["a", "b", "b", "b"])
     assert forest.predict_proba([[0, 0]]).tolist() == [[0.25, 0.75]]
+
+
+@pytest.mark.parametrize("gamma", [None, 0.5])
+def test_the_shared_kernel_gives_libsvms_margins(gamma):
+    X, y = make_classification(700, 8, n_informative=5, n_classes=4, random_state=0)
+    ours = SVM("rbf", gamma=gamma, multiclass="one_against_all", scale="none").fit(X[:400], y[:400])
+    theirs = OneVsRestClassifier(SVC(gamma=gamma or "scale")).fit(X[:400], y[:400])
+    np.testing.assert_allclose(ours.model_.decision_function(X), theirs.decision_function(X), atol=5e-3)

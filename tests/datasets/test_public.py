@@ -1,9 +1,13 @@
+import io
+
 import numpy as np
 import pytest
 from helpers import install, load, mhealth_files, text_of, write
+from scipy.io import savemat
 
 import harx
 from harx import InputError
+from harx.datasets import im_wsha
 from harx.datasets.motionsense import HEADER
 from harx.evaluation.splits import Official
 from harx.segmentation import Sliding, Whole
@@ -85,6 +89,8 @@ def test_narrowing():
         ("hapt", 30, 12, 6, 61, 1_122_772),
         ("uci_har", 30, 6, 9, 10_299, 10_299 * 128),
         ("wharf", 17, 14, 3, 892, 452_381),
+        ("usc_had", 14, 12, 6, 840, 2_811_490),
+        ("im_wsha", 10, 11, 27, 10, 125_711),
     ],
 )
 def test_real_counts(real, name, subjects, activities, channels, recordings, rows):
@@ -161,3 +167,20 @@ def test_du_md_and_its_spec_on_made_up_files():
     install("du_md", {"Segmented_Raw_Data/0/A1_Falling_Slip/0.TXT": "1 2 3\n"})
     with pytest.raises(InputError, match="1 rows, not 101"):
         load("du_md")
+
+
+def test_usc_had_takes_the_label_from_the_path():
+    savemat(file := io.BytesIO(), {"sensor_readings": np.ones((5, 6)), "activity_number": "2"})
+    install("usc_had", {"USC-HAD/Subject14/a3t2.mat": file.getvalue()})
+    assert load("usc_had").entries[0].runs == ((0, 5, "walking_right"),)
+    install("usc_had", {"USC-HAD/Subject14/a3t2.mat": file.getvalue()[:200]})
+    with pytest.raises(InputError, match=r"a3t2\.mat: sensor_readings cannot be read"):
+        load("usc_had")
+
+
+def test_im_wsha_reports_the_rows_that_it_leaves_out():
+    content = im_wsha.HEADER + "\n" + text_of(np.full((3, 28), 7), ",") + (",1" * 9 + "," * 18 + "\n") * 2
+    install("im_wsha", {"IMSHA_Dataset/Subject 5/3-imu-one subject.csv": content})
+    data = load("im_wsha")
+    assert data.entries[0].runs == ((0, 3, "walking"),)
+    assert "Subject 5's last 2 rows" in data.notes[-1]

@@ -4,7 +4,8 @@ from harx.classifiers.base import Classifier
 from harx.classifiers.bayes_net import BayesNet
 from harx.classifiers.forest import RandomForest
 from harx.classifiers.mlp import MLP
-from harx.classifiers.standard import KNN, SVM, DecisionTree, LogisticRegression, NaiveBayes
+from harx.classifiers.standard import KNN, DecisionTree, LogisticRegression, NaiveBayes
+from harx.classifiers.svm import SVM
 
 __all__ = [
     "KNN",

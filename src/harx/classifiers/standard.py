@@ -1,41 +1,15 @@
-"""scikit-learn's classifiers by name. Where Weka has the same one, the defaults are Weka's."""
+"""The classifiers that are scikit-learn's as they stand. Where Weka has the same one, the defaults are Weka's."""
 
-from typing import Any, Literal
+from typing import Any
 
 from sklearn.linear_model import LogisticRegression as _LogisticRegression
-from sklearn.multiclass import OneVsRestClassifier
 from sklearn.naive_bayes import GaussianNB
 from sklearn.neighbors import KNeighborsClassifier
-from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
 from harx.classifiers.base import Scale, Standard
 from harx.core.component import Count, Positive, Seed
 from harx.core.errors import InputError
-
-
-class SVM(Standard, name="svm"):
-    """A support vector machine.
-
-    kernel: The kernel.
-    c: The cost of a margin error.
-    gamma: The rbf kernel's width parameter. By default, 1 / (features * variance).
-    multiclass: One machine for each pair of classes, or one for each class against all the others.
-    """
-
-    kernel: Literal["linear", "rbf"] = "linear"
-    c: Positive = 1.0
-    gamma: Positive | None = None
-    multiclass: Literal["one_against_one", "one_against_all"] = "one_against_one"
-    scale: Scale = "unit"
-
-    def _check(self) -> None:
-        if self.gamma is not None and self.kernel != "rbf":
-            raise InputError("gamma has no effect on a linear kernel. Remove it, or set kernel: rbf.")
-
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        machine = SVC(kernel=self.kernel, C=self.c, gamma=self.gamma or "scale")
-        return OneVsRestClassifier(machine) if self.multiclass == "one_against_all" else machine
 
 
 class LogisticRegression(Standard, name="logistic_regression"):

@@ -4,8 +4,24 @@ from harx.features.autoregressive import Autoregressive
 from harx.features.base import Family
 from harx.features.envelope_spectrum import EnvelopeSpectrum
 from harx.features.glcm import GLCM
+from harx.features.hilbert_huang import HilbertHuang
 from harx.features.histogram import Histogram
+from harx.features.lempel_ziv import LempelZiv
 from harx.features.posture import SMA, Tilt
 from harx.features.statistics import Statistics
+from harx.features.wavelets import Wavelet, WaveletPacketEntropy
 
-__all__ = ["GLCM", "SMA", "Autoregressive", "EnvelopeSpectrum", "Family", "Histogram", "Statistics", "Tilt"]
+__all__ = [
+    "GLCM",
+    "SMA",
+    "Autoregressive",
+    "EnvelopeSpectrum",
+    "Family",
+    "HilbertHuang",
+    "Histogram",
+    "LempelZiv",
+    "Statistics",
+    "Tilt",
+    "Wavelet",
+    "WaveletPacketEntropy",
+]

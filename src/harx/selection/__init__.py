@@ -3,5 +3,6 @@
 from harx.selection.base import Selector
 from harx.selection.cfs import CFS
 from harx.selection.lda import LDA
+from harx.selection.sgd import SGD
 
-__all__ = ["CFS", "LDA", "Selector"]
+__all__ = ["CFS", "LDA", "SGD", "Selector"]

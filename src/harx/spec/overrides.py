@@ -38,6 +38,7 @@ def resolve(draft: Draft, key: str) -> Target:
                 forms = [f"{prefix}.{parameter}" for prefix in (f"{section}.{name}", f"{section}.{i}", section)]
                 spellings[Target(f"{stem}.{parameter}", section, i, parameter)] = forms
     found = [target for target, forms in spellings.items() if any(f".{form}".endswith(f".{typed}") for form in forms)]
+    found = [target for target in found if target.path == typed] or found
     if len(found) > 1:
         raise fail(key, f'"{key}" is ambiguous. Write one of: {listing(target.path for target in found)}.')
     if not found:

@@ -1,0 +1,52 @@
+"""Smoothing filters. They are centred, so they shift nothing in time, and they repeat the end samples outward."""
+
+from dataclasses import replace
+from typing import Annotated
+
+from pydantic import Field
+from scipy import ndimage
+
+from harx.core.errors import InputError
+from harx.datasets.recordings import Recording
+from harx.preprocess.base import Preprocessor
+
+
+class WindowFilter(Preprocessor):
+    """A filter over neighbouring samples.
+
+    width: How many samples, an odd number.
+    """
+
+    width: Annotated[int, Field(ge=3, le=1001)] = 3
+
+    def _check(self) -> None:
+        if self.width % 2 == 0:
+            raise InputError(f"a width of {self.width} has no middle sample. Use {self.width + 1}.")
+
+
+class Median(WindowFilter, name="median"):
+    """Replace each sample by the median of its neighbourhood, which removes spikes."""
+
+    def apply(self, recording: Recording) -> Recording:
+        return replace(recording, samples=ndimage.median_filter(recording.samples, (self.width, 1), mode="nearest"))
+
+
+class MovingAverage(WindowFilter, name="moving_average"):
+    """Replace each sample by the mean of its neighbourhood."""
+
+    def apply(self, recording: Recording) -> Recording:
+        # A running sum would be faster, but it drifts, and would turn a flat stretch into noise.
+        weights = [1 / self.width] * self.width
+        return replace(recording, samples=ndimage.correlate1d(recording.samples, weights, axis=0, mode="nearest"))
+
+
+class Gaussian(Preprocessor, name="gaussian"):
+    """Smooth with a Gaussian kernel.
+
+    sigma: Its standard deviation, in samples.
+    """
+
+    sigma: Annotated[float, Field(gt=0, le=125)] = 1.0
+
+    def apply(self, recording: Recording) -> Recording:
+        return replace(recording, samples=ndimage.gaussian_filter1d(recording.samples, self.sigma, 0, mode="nearest"))
