@@ -6,12 +6,23 @@ from sklearn.utils.estimator_checks import check_estimator
 from harx.spec.registry import components
 
 QUICK = {"random_forest": {"trees": 5}, "mlp": {"hidden": 8, "solver": "lbfgs", "epochs": 30}}
+QUICK |= {"sgd": {"iterations": 50}, "wrapper": {"population": 2, "generations": 2}}
+QUICK |= {"gffsm": {"population": 8, "generations": 3}}
+# Its answers depend on the order of the rows, and it reads a label of -1 as none.
+NOT_FOR_MEMORY = (
+    "check_methods_sample_order_invariance",
+    "check_methods_subset_invariance",
+    "check_classifiers_classes",
+    "check_classifiers_train",
+)
 ESTIMATORS = components("selector") | components("classifier")
 
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("name", ESTIMATORS)
 def test_check_estimator(name):
-    checks = check_estimator(ESTIMATORS[name](**QUICK.get(name, {})), on_fail=None)
+    estimator = ESTIMATORS[name](**QUICK.get(name, {}))
+    expected = dict.fromkeys(NOT_FOR_MEMORY, "it has memory") if getattr(estimator, "memory", False) else None
+    checks = check_estimator(estimator, expected_failed_checks=expected, on_fail=None)
     assert len(checks) > 30
     assert [(check["check_name"], check["exception"]) for check in checks if check["status"] == "failed"] == []

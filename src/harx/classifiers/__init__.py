@@ -3,11 +3,13 @@
 from harx.classifiers.base import Classifier
 from harx.classifiers.bayes_net import BayesNet
 from harx.classifiers.forest import RandomForest
+from harx.classifiers.gffsm import GFFSM
 from harx.classifiers.mlp import MLP
 from harx.classifiers.standard import KNN, DecisionTree, LogisticRegression, NaiveBayes
 from harx.classifiers.svm import SVM
 
 __all__ = [
+    "GFFSM",
     "KNN",
     "MLP",
     "SVM",

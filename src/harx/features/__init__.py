@@ -2,11 +2,13 @@
 
 from harx.features.autoregressive import Autoregressive
 from harx.features.base import Family
+from harx.features.correlation import Correlation
 from harx.features.envelope_spectrum import EnvelopeSpectrum
 from harx.features.glcm import GLCM
 from harx.features.hilbert_huang import HilbertHuang
 from harx.features.histogram import Histogram
 from harx.features.lempel_ziv import LempelZiv
+from harx.features.movement import AmountOfMovement, Delta, Intensity, ShiftedDelta, TimeBetweenPeaks, Vibration
 from harx.features.posture import SMA, Tilt
 from harx.features.statistics import Statistics
 from harx.features.wavelets import Wavelet, WaveletPacketEntropy
@@ -14,14 +16,21 @@ from harx.features.wavelets import Wavelet, WaveletPacketEntropy
 __all__ = [
     "GLCM",
     "SMA",
+    "AmountOfMovement",
     "Autoregressive",
+    "Correlation",
+    "Delta",
     "EnvelopeSpectrum",
     "Family",
     "HilbertHuang",
     "Histogram",
+    "Intensity",
     "LempelZiv",
+    "ShiftedDelta",
     "Statistics",
     "Tilt",
+    "TimeBetweenPeaks",
+    "Vibration",
     "Wavelet",
     "WaveletPacketEntropy",
 ]

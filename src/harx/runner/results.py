@@ -6,12 +6,13 @@ from typing import Any
 
 import numpy as np
 
-from harx.core.errors import InputError
+from harx.core.errors import InputError, at
 from harx.evaluation.metrics import Outcome
 from harx.runner.learn import Learner
 from harx.runner.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
 from harx.runner.workers import Failure
 from harx.spec.load import Spec
+from harx.spec.memory import classifiers
 from harx.spec.tables import Table, Variant
 
 
@@ -39,6 +40,13 @@ class Row:
             notes.append(f"As specified, {name} is fitted on all the data, test labels included (fit_on: all).")
         if experiment.shuffle_labels:
             notes.append("With shuffle_labels the labels are random, so an honest score is near chance.")
+        if experiment.classifier.cls.memory and all(
+            len({run.activity for run in entry.runs}) < 2 for entry in own.segments.recordings.entries
+        ):
+            notes.append(
+                f"Each recording holds one activity, so {experiment.classifier.name} is told where activities change "
+                "and its score is too high. It needs continuous sessions."
+            )
         if not own.unseen and UNSEEN not in self.trials:
             notes.append("There is one subject, so these scores are for that person alone, not for a new wearer.")
         return notes + [note for outcome in self.outcomes.values() for note in outcome.notes]
@@ -95,6 +103,10 @@ def plan(spec: Spec, preparer: Preparer, learner: Learner) -> Results:
             trials = preparer.trials(variant.experiment)
             segments = trials[AS_SPECIFIED].segments
             rows.append(Row(table, variant, trials, len(learner.matrix(variant.experiment, segments).names)))
+            for step in classifiers(variant.experiment):
+                if hasattr(step.cls, "allowed"):
+                    with at(step.where):
+                        step.build().allowed(segments.recordings.activities)
             _check_published(table, variant, len(segments.recordings.activities))
     return Results(spec, rows, {"prepare_seconds": time.perf_counter() - began})
 

@@ -2,7 +2,9 @@
 
 from harx.selection.base import Selector
 from harx.selection.cfs import CFS
+from harx.selection.icc import ICC
 from harx.selection.lda import LDA
 from harx.selection.sgd import SGD
+from harx.selection.wrapper import Wrapper
 
-__all__ = ["CFS", "LDA", "SGD", "Selector"]
+__all__ = ["CFS", "ICC", "LDA", "SGD", "Selector", "Wrapper"]

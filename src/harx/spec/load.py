@@ -7,7 +7,7 @@ from typing import Any
 
 from harx.core.errors import InputError, suggest
 from harx.spec import overrides, registry, source
-from harx.spec.experiment import Experiment, drafts
+from harx.spec.experiment import Experiment, drafts, make_experiment
 from harx.spec.overrides import Changes, Draft, apply
 from harx.spec.source import check_keys, fail, key_of, placed, plain
 from harx.spec.tables import Table, make_table, text
@@ -112,7 +112,7 @@ def load(
     base = make_table("main", {}, apply(draft, changes or [])).variants[0].experiment
     for change in changes or []:
         _check_effect(change, [c for c in changes or [] if c is not change], draft, base, tables, tables_with)
-    resolved = {"format": FORMAT, "title": title} | base.as_dict()
+    resolved = {"format": FORMAT, "title": title} | make_experiment(apply(draft, changes or [])).as_dict()
     return Spec(
         name=path.stem if path else "experiment",
         title=title,

@@ -6,8 +6,10 @@ from typing import Any
 
 import numpy as np
 
+from harx.core.component import NESTED, parameters
 from harx.core.errors import suggest
-from harx.spec.experiment import Experiment, is_none, make_experiment
+from harx.spec.experiment import Experiment, Step, is_none, make_experiment
+from harx.spec.memory import in_time_order
 from harx.spec.overrides import Draft, apply, grid
 from harx.spec.source import check_keys, fail, key_of, plain, where
 
@@ -60,7 +62,17 @@ def text(mapping: dict[str, Any], key: str, default: str = "") -> str:
 
 
 def finish(draft: Draft) -> Experiment:
-    return make_experiment(draft)
+    """The experiment, with the defaults that depend on its other parts filled in."""
+    experiment = make_experiment(draft)
+    selector = tuple(
+        step.having(**{key: experiment.classifier for key in _nested(step) if step.params[key] is None})
+        for step in experiment.selector
+    )
+    return in_time_order(replace(experiment, selector=selector))
+
+
+def _nested(step: Step) -> list[str]:
+    return [key for key, parameter in parameters(step.cls).items() if parameter.marked(NESTED)]
 
 
 def make_table(id: str, raw: Any, base: Draft) -> Table:
