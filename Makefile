@@ -3,7 +3,7 @@ PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
 
-.PHONY: demo test lint docs benchmarks
+.PHONY: demo test lint docs tables regress benchmarks
 
 demo: $(VENV)/.has-demo
 	$(BIN)/harx run demo
@@ -19,6 +19,13 @@ lint: $(VENV)/.has-lint
 
 docs: $(VENV)/.has-demo
 	$(BIN)/python -c "from harx.report import reference; print(reference.page(), end='')" > docs/components.md
+
+# These two need the data sets. `make regress ALL=1` checks every number rather than the slice.
+tables: $(VENV)/.has-demo
+	$(BIN)/python results/make.py
+
+regress: $(VENV)/.has-demo
+	$(BIN)/python .ci/regress.py $(if $(ALL),--all)
 
 benchmarks: $(VENV)/.has-benchmarks
 	$(BIN)/python benchmarks/run.py $(ONLY)

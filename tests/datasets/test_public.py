@@ -162,7 +162,7 @@ def test_du_md_and_its_spec_on_made_up_files():
     install("du_md", files | {"Segmented_Raw_Data/3/A0_Standing/7.TXT": "1 2\n"})
     assert load("du_md").activities == ("falling_slip", "standing")
     results = harx.run("eps_lda_du_md", set={"repeats": 1}, tables=["table2", "table3", "per_channel", "confusion"])
-    assert (results.failures, results.scores[0]["samples"], results.rows[0].columns) == ([], 63, 152)
+    assert (results.failures, results.scores[0]["samples"], len(results.rows[0].matrix.names)) == ([], 63, 152)
     assert any("3/A0_Standing/7 is left out" in note for note in results.rows[0].notes)
     install("du_md", {"Segmented_Raw_Data/0/A1_Falling_Slip/0.TXT": "1 2 3\n"})
     with pytest.raises(InputError, match="1 rows, not 101"):

@@ -14,7 +14,7 @@ from harx.core import progress
 from harx.core.errors import HarxWarning, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (experiments.run, experiments.sweep):
+for command in (experiments.run, experiments.sweep, experiments.audit):
     app.command()(command)
 app.add_typer(catalogue.data, name="data")
 app.command("list")(catalogue.components)

@@ -1,4 +1,4 @@
-"""run and sweep."""
+"""run, sweep and audit."""
 
 import hashlib
 import os
@@ -72,6 +72,35 @@ def sweep(
     _carry_out(load_spec(spec, changes, params=param), "sweep", out, jobs, scheduler, dry_run, command)
 
 
+def audit(
+    spec: SpecArgument,
+    changes: Set = None,
+    table: Annotated[
+        str, typer.Option(metavar="ID", help="Audit the first variant of this table.", show_default=False)
+    ] = "main",
+    out: Out = None,
+    jobs: Jobs = None,
+    scheduler: Scheduler = None,
+) -> None:
+    """Measure how much of a spec's score is leakage."""
+    from harx.report import audit as report
+    from harx.report import folder
+    from harx.runner import workers
+    from harx.runner.audit import audit
+    from harx.runner.learn import Learner
+    from harx.runner.prepare import Preparer
+
+    loaded = load_spec(spec, changes, [table])
+    target = folder.choose(loaded, out, "audit")
+    with workers.start(jobs, scheduler) as pool:
+        found = audit(loaded, Preparer(), Learner(pool))
+    report.save(found, target, command_line())
+    terminal.say(f"The audit is also in {target}")
+    for grid in report.grids(found):
+        terminal.show(grid)
+    terminal.show_text("Verdict: " + " ".join(report.verdict(found)))
+
+
 def _last_spec() -> Path:
     from harx.core.folders import cache_folder
 
@@ -83,7 +112,7 @@ def _carry_out(
 ) -> None:
     from harx import api
     from harx.core.folders import replacing
-    from harx.report import folder, output
+    from harx.report import folder, output, verdict
     from harx.report.grids import make_grid
 
     target = folder.choose(spec, out, kind)
@@ -94,10 +123,14 @@ def _carry_out(
     with suppress(OSError), replacing(_last_spec()) as scratch:
         scratch.write_text(str(spec.path), encoding="utf-8")
     said: set[str] = set()
+    terminal.show_text(" ".join(filter(None, [f"{spec.title}.", spec.note])))
+    typer.echo()
     tables = list(results.by_table().values())
     # Tables by class are long, so among others they are left to the files.
     for rows in [rows for rows in tables if rows[0].table.show[0] not in ("classes", "confusion")] or tables:
         terminal.show(make_grid(rows), said)
+    if warning := verdict.warning(results):
+        terminal.say(f"warning: {warning}")
     terminal.say(f"Tables, scores and the report are in {target}")
     for failure in results.failures:
         terminal.say(f"error: {failure}")
@@ -113,7 +146,7 @@ def _show_plan(results: "Results", target: Path) -> None:
     for row in results.rows:
         samples = (row.trials[AS_SPECIFIED].segments.label >= 0).sum()
         folds = sum(len(trial.splits) for trial in row.trials.values())
-        rows.append([row.table.id, row.variant.name, *(Number(n, 0) for n in (samples, row.columns, folds))])
+        rows.append([row.table.id, row.variant.name, *(Number(n, 0) for n in (samples, len(row.matrix.names), folds))])
     notes = [*dict.fromkeys(note for row in results.rows for note in row.notes), f"A run would write to {target}"]
     header = ["Table", "Variant", "Samples", "Features", "Folds"]
     terminal.show(Grid("plan", f"{results.spec.title}: dry run", header, rows, notes))

@@ -53,10 +53,10 @@ def show(grid: "Grid", said: set[str] | None = None) -> None:
 
     console = Console()
     body = [[_harmless(shown(cell)) for cell in row] for row in grid.rows]
-    widths = [
-        2 + max(map(len, [*(heading.split() or [""]), *(row[i] for row in body)]))
-        for i, heading in enumerate(grid.header)
+    longest = [
+        max(map(len, [*(name.split() or [""]), *(row[i] for row in body)])) for i, name in enumerate(grid.header)
     ]
+    widths = [2 + min(length, console.width // 2 + 4) for length in longest]
     stub, pages = list(range(grid.stub)), [list(range(grid.stub))]
     for i in range(grid.stub, len(widths)):
         if is_numeric(grid, i) and pages[-1] != stub and sum(widths[k] for k in (*pages[-1], i)) > console.width:
@@ -67,9 +67,9 @@ def show(grid: "Grid", said: set[str] | None = None) -> None:
         table = Table(box=box.SIMPLE_HEAD, show_edge=False, pad_edge=False, collapse_padding=True, header_style="")
         for i in page:
             numeric = is_numeric(grid, i)
-            least = widths[i] - 2 if numeric or i < grid.stub else None
+            least = widths[i] - 2 if numeric or widths[i] < console.width // 2 else None
             heading = Text(_harmless(grid.header[i]))
-            table.add_column(heading, justify="right" if numeric else "left", overflow="fold", min_width=least)
+            table.add_column(heading, justify="right" if numeric else "left", overflow="fold", width=least)
         for row in body:
             table.add_row(*(Text(row[i]) for i in page))
         console.print(table)

@@ -7,6 +7,7 @@ from pydantic import Field
 
 from harx.core.component import Component, Fraction
 from harx.core.errors import InputError
+from harx.evaluation.leakage import overlapping
 from harx.segmentation import Segments
 
 Split = tuple[np.ndarray, np.ndarray]
@@ -108,3 +109,45 @@ class Official(Splitter, name="official"):
         if not {"train", "test"} <= set(part):
             raise InputError("this data has no official training and test parts. Use subject_kfold.")
         return [(np.flatnonzero(part == "train"), np.flatnonzero(part == "test"))]
+
+
+def deal_recordings(segments: Segments, recording: np.ndarray, folds: int) -> list[Split]:
+    """Deal in the order of activity and then subject, so that every fold gets some of each."""
+    _, first, inverse = np.unique(recording, return_index=True, return_inverse=True)
+    order = np.lexsort((segments.subject[first], segments.activity[first]))
+    return deal(np.argsort(order)[inverse], folds)
+
+
+class RecordingKFold(Splitter, name="recording_kfold"):
+    """Hold out whole recordings. The score is for the same people on another occasion.
+
+    folds: How many.
+    """
+
+    folds: Folds = 5
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        _enough(self.folds, len(np.unique(segments.recording)), "recordings")
+        return deal_recordings(segments, segments.recording, self.folds)
+
+
+class TimeBlocks(Splitter, name="time_blocks"):
+    """Cut each activity's windows into consecutive blocks, and hold out one block of each at a time.
+
+    Training windows that overlap a test window are left out. The score is for the same person on the same occasion.
+
+    folds: How many.
+    """
+
+    folds: Folds = 5
+    keeps_recordings_whole = False
+
+    def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
+        fold = np.full(len(segments), -1)
+        for label, name in enumerate(segments.recordings.activities):
+            rows = np.flatnonzero(segments.label == label)
+            _enough(self.folds, len(rows), f'windows of "{name}"')
+            fold[rows] = np.arange(len(rows)) * self.folds // len(rows)
+        return [
+            (train[~overlapping(segments.first, segments.length, train, test)], test) for train, test in _by_fold(fold)
+        ]

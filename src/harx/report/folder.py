@@ -28,8 +28,7 @@ def choose(spec: Spec, out: Path | None, kind: str) -> Path:
     if not (spec.whole and kind == "run") and (out is None or manifest(folder).get("full_run")):
         axes = [axis for axis, _ in spec.tables[0].variants[0].labels] if kind == "sweep" else []
         name = re.sub(r"[^\w-]+", "_", "-".join([kind, *axes]))[:60]
-        plain = spec.whole and kind == "audit"
-        folder /= name if plain else f"{name}-{digest(spec.resolved, [table.id for table in spec.tables])[:6]}"
+        folder /= f"{name}-{digest(spec.resolved, [table.id for table in spec.tables])[:6]}"
     existing = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not existing.is_dir():
         raise InputError(f"{existing} is a file, so results cannot go to {folder}. Give another folder with --out.")

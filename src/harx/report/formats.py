@@ -1,4 +1,4 @@
-"""A Grid as CSV or Markdown. Users' text stays text in each."""
+"""A Grid as CSV, Markdown or LaTeX. Users' text stays text in each."""
 
 import csv
 import io
@@ -31,10 +31,20 @@ def records_csv(records: Sequence[dict[str, Any]], header: Sequence[str] = ()) -
 
 
 def to_csv(grid: Grid) -> str:
-    """The notes fill a last column, so that the caveats travel with the numbers."""
-    notes = [" ".join(grid.notes)] if grid.notes else []
-    rows = [[*row, *(note if i == 0 else "" for note in notes)] for i, row in enumerate(grid.rows)]
-    return csv_text(grid.header + ["Notes"] * len(notes), rows)
+    """One number a cell. The notes fill a last column, so that the caveats travel with the numbers."""
+    columns: list[list[Any]] = []
+    extras: list[list[Any]] = []
+    for heading, *cells in zip(grid.header, *grid.rows, strict=True):
+        numbers = [cell if isinstance(cell, Number) else Number(0) for cell in cells]
+        columns.append([heading, *(float(cell.text) if isinstance(cell, Number) else cell for cell in cells)])
+        for i, end in enumerate(("low", "high") if any(n.interval for n in numbers) else ()):
+            extras.append([f"{heading}, {end}", *(n.interval and round(n.interval[i], 2) for n in numbers)])
+        if any(n.tied for n in numbers):
+            extras.append([f"{heading}, tied with best", *(n.tied for n in numbers)])
+    if grid.notes and grid.rows:
+        extras.append(["Notes", " ".join(grid.notes), *[""] * (len(grid.rows) - 1)])
+    header, *rows = list(zip(*columns, *extras, strict=True)) or [()]
+    return csv_text(header, rows)
 
 
 def shown(cell: Cell) -> str:
@@ -53,10 +63,49 @@ def markdown_text(text: str) -> str:
 
 def to_markdown(grid: Grid, level: int = 1) -> str:
     def line(cells: Iterable[Cell]) -> str:
-        return "| " + " | ".join(markdown_text(c) if isinstance(c, str) else shown(c) for c in cells) + " |"
+        return "| " + " | ".join(markdown_text(shown(cell)) for cell in cells) + " |"
 
     rule = "|" + "".join("--:|" if is_numeric(grid, i) else "---|" for i in range(len(grid.header)))
     parts = ["\n".join([line(grid.header), rule, *map(line, grid.rows)])]
     if grid.notes:
         parts.append("\n".join(f"- {markdown_text(note)}" for note in grid.notes))
     return f"{'#' * level} {markdown_text(grid.title)}\n\n" + "\n\n".join(parts) + "\n"
+
+
+_LATEX = {character: f"\\{character}" for character in "&%$#_{}"} | {
+    "\\": r"\textbackslash{}",
+    "~": r"\textasciitilde{}",
+    "^": r"\textasciicircum{}",
+    "<": r"\textless{}",
+    ">": r"\textgreater{}",
+    "|": r"\textbar{}",
+    # At the start of a row, these would be read as part of the \\ before them.
+    "[": "{[}",
+    "*": "{*}",
+    "–": "--",
+}
+
+
+def latex_text(text: str) -> str:
+    return " ".join(text.split()).translate(str.maketrans(_LATEX))
+
+
+def to_latex(grid: Grid) -> str:
+    def line(cells: Iterable[Cell]) -> str:
+        return " & ".join(latex_text(shown(cell)) for cell in cells) + r" \\"
+
+    columns = "".join("r" if is_numeric(grid, i) else "l" for i in range(len(grid.header)))
+    lines = [
+        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"\begin{table}",
+        r"\centering",
+        rf"\caption{{{latex_text(grid.title)}}}",
+        r"\begin{adjustbox}{max width=\linewidth}",
+        rf"\begin{{tabular}}{{{columns}}}",
+        *(r"\toprule", line(grid.header), r"\midrule", *map(line, grid.rows), r"\bottomrule"),
+        r"\end{tabular}",
+        r"\end{adjustbox}",
+        rf"\par\smallskip\raggedright\footnotesize {latex_text(' '.join(grid.notes))}",
+        r"\end{table}",
+    ]
+    return "\n".join(lines) + "\n"

@@ -5,7 +5,9 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harx.evaluation.metrics import Outcome, per_class
+from harx.evaluation.metrics import per_class
+from harx.evaluation.outcome import Outcome
+from harx.runner import prepare
 from harx.runner.prepare import AS_SPECIFIED
 from harx.runner.results import Row
 from harx.spec.tables import MEASURES
@@ -19,9 +21,19 @@ Labels = tuple[tuple[str, str], ...]
 class Number:
     value: float
     digits: int = 2
+    interval: tuple[float, float] | None = None
+    tied: bool | None = None  # with the best of its column
+
+    @property
+    def text(self) -> str:
+        return f"{self.value:.{self.digits}f}"
+
+    @property
+    def brackets(self) -> str:
+        return f"({self.interval[0]:.1f}–{self.interval[1]:.1f})" if self.interval else ""
 
     def __str__(self) -> str:
-        return f"{self.value:.{self.digits}f}"
+        return f"{'*' if self.tied else ''}{self.text} {self.brackets}".rstrip()
 
 
 Cell = str | Number | None
@@ -39,6 +51,11 @@ class Grid:
 
 def number(value: float | None, digits: int = 2) -> Number | None:
     return None if value is None or np.isnan(value) else Number(float(value), digits)
+
+
+def score(outcome: Outcome, measure: str, tied: bool | None = None) -> Number | None:
+    value = outcome.measures[measure]
+    return None if np.isnan(value) else Number(value, DIGITS.get(measure, 2), outcome.intervals.get(measure), tied)
 
 
 def make_grid(rows: list[Row]) -> Grid:
@@ -59,40 +76,60 @@ def make_grid(rows: list[Row]) -> Grid:
         notes.append("Rows are true activities. Where a matrix is published, ours are scaled to its row totals.")
     if "relative_fit_time" in table.show:
         notes.append("Training times are relative to the first row's.")
+    numbers = [cell for line in cells.values() for cell in line.values() if isinstance(cell, Number)]
+    if any(cell.interval for cell in numbers):
+        notes.append("In brackets: the 95% interval, by resampling subjects.")
+    if any(cell.tied for cell in numbers):
+        notes.append(
+            "A star marks the best variant, and those that a paired t-test over subjects cannot tell from it "
+            "(5%, Holm's correction). The best score is an optimistic estimate, as it was picked on the test folds."
+        )
     columns = dict.fromkeys(column for line in cells.values() for column in line)
     filled = [column for column in columns if any(line.get(column) is not None for line in cells.values())]
     stub = [axis for axis, _ in next(iter(cells), ())]
     body = [[*(label for _, label in key), *(line.get(column) for column in filled)] for key, line in cells.items()]
-    return Grid(table.id, table.title, stub + filled, body, list(dict.fromkeys(filter(None, notes))), len(stub))
+    title = "Main result" if table.id == "main" else table.title
+    return Grid(table.id, title, stub + filled, body, list(dict.fromkeys(filter(None, notes))), len(stub))
 
 
 def _measured(row: Row) -> dict[str, Outcome | None]:
     return {SPECIFIED: row.outcomes.get(AS_SPECIFIED), UNSEEN: row.unseen}
 
 
-def _values(row: Row, measure: str) -> dict[str, float | None]:
-    own = measure.removeprefix("relative_")
-    measured = {source: outcome.measures[own] if outcome else None for source, outcome in _measured(row).items()}
-    return {PUBLISHED: row.variant.published.get(measure)} | measured
+def _distinct(row: Row) -> dict[str, Outcome]:
+    """Without the unseen-subjects outcome where it is the specified one again."""
+    sources = (SPECIFIED,) if row.trials[AS_SPECIFIED].unseen else (SPECIFIED, UNSEEN)
+    return {source: outcome for source, outcome in _measured(row).items() if outcome and source in sources}
+
+
+def _numbers(row: Row, measure: str) -> dict[str, Number | None]:
+    cells = {PUBLISHED: number(row.variant.published.get(measure), DIGITS.get(measure, 2))}
+    for source, outcome in _measured(row).items():
+        protocol = AS_SPECIFIED if source == SPECIFIED else prepare.UNSEEN
+        tied = row.tied.get(protocol) if measure == row.table.compared else None
+        cells[source] = score(outcome, measure.removeprefix("relative_"), tied) if outcome else None
+    return cells
 
 
 def _scores(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
-    for measure in row.table.show:
-        for source, value in _values(row, measure).items():
+    show = row.table.show
+    # A wide table does not print the same numbers twice.
+    once = (
+        (len(show) > 1 or row.table.across) and row.variant.labels and all(r.trials[AS_SPECIFIED].unseen for r in rows)
+    )
+    for measure in show:
+        for source, cell in _numbers(row, measure).items():
             if measure == "relative_fit_time":
-                first = _values(rows[0], measure)[source]
-                value = value / first if value is not None and first else None
-            cell = number(value, DIGITS.get(measure, 2))
+                first = _numbers(rows[0], measure)[source]
+                cell = number(cell.value / first.value, DIGITS[measure]) if cell and first and first.value else None
             if not row.variant.labels:
                 yield (("Measure", MEASURES[measure]),), source, cell
-            else:
-                yield (), source if row.table.show == ("accuracy",) else f"{MEASURES[measure]}, {source.lower()}", cell
+            elif not (once and source == SPECIFIED):
+                yield (), source if show == ("accuracy",) else f"{MEASURES[measure]}, {source.lower()}", cell
 
 
 def _classes(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
-    measured = {source: per_class(outcome.confusion) for source, outcome in _measured(row).items() if outcome}
-    if row.trials[AS_SPECIFIED].unseen:
-        measured.pop(UNSEEN, None)
+    measured = {source: per_class(outcome.confusion) for source, outcome in _distinct(row).items()}
     for i, activity in enumerate(row.trials[AS_SPECIFIED].segments.recordings.activities):
         for measure in ("precision", "recall", "macro_f1"):
             for source, values in ({PUBLISHED: row.variant.published} | measured).items():
@@ -102,9 +139,7 @@ def _classes(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
 
 def _confusion(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
     activities = row.trials[AS_SPECIFIED].segments.recordings.activities
-    matrices = {source: outcome.confusion for source, outcome in _measured(row).items() if outcome}
-    if row.trials[AS_SPECIFIED].unseen:
-        matrices.pop(UNSEEN, None)
+    matrices = {source: outcome.confusion for source, outcome in _distinct(row).items()}
     if "confusion" in row.variant.published:
         matrices = {PUBLISHED: np.array(row.variant.published["confusion"])} | matrices
     for source, counts in matrices.items():

@@ -8,7 +8,7 @@ from typing import Any
 
 import numpy as np
 
-from harx.evaluation.metrics import Outcome
+from harx.evaluation.outcome import Outcome
 from harx.runner import tasks
 from harx.runner.keys import digest, seed_for
 from harx.runner.matrix import Block, Matrix, extract

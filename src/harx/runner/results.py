@@ -7,8 +7,13 @@ from typing import Any
 import numpy as np
 
 from harx.core.errors import InputError, at
-from harx.evaluation.metrics import Outcome
+from harx.datasets.recordings import Recordings
+from harx.evaluation import uncertainty
+from harx.evaluation.metrics import scores
+from harx.evaluation.outcome import Outcome
+from harx.runner.leaks import Inspector
 from harx.runner.learn import Learner
+from harx.runner.matrix import Matrix
 from harx.runner.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
 from harx.runner.workers import Failure
 from harx.spec.load import Spec
@@ -18,18 +23,26 @@ from harx.spec.tables import Table, Variant
 
 @dataclass(eq=False)
 class Row:
-    """One variant of one table. `trials` and `outcomes` are by protocol."""
+    """One variant of one table. `trials`, `outcomes` and `tied` are by protocol."""
 
     table: Table
     variant: Variant
     trials: dict[str, Trial]
-    columns: int
+    matrix: Matrix
+    stages: list[tuple[str, Recordings]]  # before any preprocessing, and after each step
+    leaks: list[str]
     outcomes: dict[str, Outcome] = field(default_factory=dict)
+    tied: dict[str, bool] = field(default_factory=dict)  # with the table's best, where there is a comparison
     failure: str = ""
 
     @property
     def unseen(self) -> Outcome | None:
         return self.outcomes.get(AS_SPECIFIED if self.trials[AS_SPECIFIED].unseen else UNSEEN)
+
+    @property
+    def caveat(self) -> str:
+        """What must be said wherever the row's numbers appear."""
+        return " ".join(note for note in self.stages[0][1].notes if note.startswith(("Partial", "Simulated")))
 
     @property
     def notes(self) -> list[str]:
@@ -40,9 +53,8 @@ class Row:
             notes.append(f"As specified, {name} is fitted on all the data, test labels included (fit_on: all).")
         if experiment.shuffle_labels:
             notes.append("With shuffle_labels the labels are random, so an honest score is near chance.")
-        if experiment.classifier.cls.memory and all(
-            len({run.activity for run in entry.runs}) < 2 for entry in own.segments.recordings.entries
-        ):
+        entries = own.segments.recordings.entries
+        if experiment.classifier.cls.memory and all(len({run.activity for run in e.runs}) < 2 for e in entries):
             notes.append(
                 f"Each recording holds one activity, so {experiment.classifier.name} is told where activities change "
                 "and its score is too high. It needs continuous sessions."
@@ -54,7 +66,7 @@ class Row:
 
 @dataclass(eq=False)
 class Results:
-    """What `harx.run` returns. `scores`, `predictions` and `failures` are public."""
+    """What `harx.run` returns. `scores`, `subjects`, `predictions` and `failures` are public."""
 
     spec: Spec
     rows: list[Row]
@@ -66,9 +78,27 @@ class Results:
         return [
             {"table": row.table.id, "variant": row.variant.name, "protocol": protocol}
             | {name: outcome.measures[name] for name in ("samples", "features", "accuracy", "macro_f1")}
-            | {"published": row.variant.published.get("accuracy"), "data": _caveat(outcome)}
+            | {"published": row.variant.published.get("accuracy")}
+            | {
+                f"{name}_{end}": value
+                for name in ("accuracy", "macro_f1")
+                for end, value in zip(("low", "high"), outcome.intervals.get(name, (None, None)), strict=True)
+            }
+            | {"tied_with_best": row.tied.get(protocol), "data": row.caveat}
             for row in self.rows
             for protocol, outcome in row.outcomes.items()
+        ]
+
+    @property
+    def subjects(self) -> list[dict[str, Any]]:
+        """The rows of subjects.csv."""
+        return [
+            {"table": row.table.id, "variant": row.variant.name, "protocol": protocol, "subject": subject}
+            | {"predictions": int(counts.sum())}
+            | {name: float(value) for name, value in scores(counts).items() if name in ("accuracy", "macro_f1")}
+            for row in self.rows
+            for protocol, outcome in row.outcomes.items()
+            for subject, counts in outcome.by_subject.items()
         ]
 
     @property
@@ -97,17 +127,21 @@ class Results:
 
 def plan(spec: Spec, preparer: Preparer, learner: Learner) -> Results:
     """Every row with its trials. Whatever is wrong with the input is raised here, before the long work."""
-    began, rows = time.perf_counter(), []
+    began, inspector, rows = time.perf_counter(), Inspector(preparer), []
     for table in spec.tables:
         for variant in table.variants:
-            trials = preparer.trials(variant.experiment)
+            experiment, chain = variant.experiment, variant.experiment.preprocess
+            trials = preparer.trials(experiment)
             segments = trials[AS_SPECIFIED].segments
-            rows.append(Row(table, variant, trials, len(learner.matrix(variant.experiment, segments).names)))
-            for step in classifiers(variant.experiment):
+            for step in classifiers(experiment):
                 if hasattr(step.cls, "allowed"):
                     with at(step.where):
                         step.build().allowed(segments.recordings.activities)
             _check_published(table, variant, len(segments.recordings.activities))
+            names = ["samples", *(f"after {step.name}" for step in chain)]
+            stages = [(name, preparer.recordings(experiment.dataset, chain[:i])) for i, name in enumerate(names)]
+            leaks = list(inspector.shares(trials[AS_SPECIFIED]))
+            rows.append(Row(table, variant, trials, learner.matrix(experiment, segments), stages, leaks))
     return Results(spec, rows, {"prepare_seconds": time.perf_counter() - began})
 
 
@@ -119,9 +153,26 @@ def execute(results: Results, learner: Learner) -> Results:
             row.failure = outcome.message
         else:
             row.outcomes[protocol] = outcome
+    for rows in results.by_table().values():
+        _compare(rows)
     results.timings["compute_seconds"] = time.perf_counter() - began
     results.timings |= {"tasks_computed": learner.workers.computed, "tasks_reused": learner.workers.reused}
     return results
+
+
+def _compare(rows: list[Row]) -> None:
+    """Under each protocol, compare the variants that have the same data set."""
+    groups: dict[tuple[Any, ...], list[tuple[Row, Outcome]]] = {}
+    for row in rows:
+        dataset = row.variant.experiment.dataset
+        for protocol, outcome in ((AS_SPECIFIED, row.outcomes.get(AS_SPECIFIED)), (UNSEEN, row.unseen)):
+            if outcome and len(outcome.by_subject) > 1:
+                groups.setdefault((protocol, dataset.name, dataset.params.get("path")), []).append((row, outcome))
+    for (protocol, *_), group in groups.items():
+        if len(group) > 1:
+            verdicts = uncertainty.tied_with_best([outcome.by_subject for _, outcome in group], rows[0].table.compared)
+            for (row, _), tied in zip(group, verdicts, strict=True):
+                row.tied[protocol] = tied
 
 
 def _check_published(table: Table, variant: Variant, classes: int) -> None:
@@ -131,7 +182,3 @@ def _check_published(table: Table, variant: Variant, classes: int) -> None:
         if np.shape(value) != shape:
             wanted = " × ".join(map(str, shape)) + " numbers, by activity" if shape else "one number"
             raise InputError(f"{table.where}: tables.{table.id}: published {measure} must be {wanted}.")
-
-
-def _caveat(outcome: Outcome) -> str:
-    return " ".join(note for note in outcome.segments.recordings.notes if note.startswith(("Partial", "Simulated")))

@@ -53,6 +53,11 @@ class Table:
     note: str = ""
     where: str = field(default="", compare=False)
 
+    @property
+    def compared(self) -> str:
+        """The measure by which the best variant is found."""
+        return "macro_f1" if self.show[0] == "macro_f1" else "accuracy"
+
 
 def text(mapping: dict[str, Any], key: str, default: str = "") -> str:
     value = mapping.get(key)

@@ -1,0 +1,97 @@
+"""A report is a list of blocks. It is written as Markdown, and as one HTML file that needs no network."""
+
+import base64
+import re
+from collections.abc import Sequence
+from html import escape
+from typing import Literal, NamedTuple
+
+from harx.report import formats
+from harx.report.grids import Cell, Grid, Number
+
+STYLE = """
+body { font: 16px/1.5 system-ui, sans-serif; color: #1c2127; max-width: 62rem; margin: 2rem auto; padding: 0 1rem; }
+h1 { font-size: 1.7rem; line-height: 1.2; } h2 { font-size: 1.15rem; margin: 2.2rem 0 .5rem; break-after: avoid; }
+.verdict { border-left: 4px solid #0072b2; background: #f2f7fb; margin: 0; padding: .4rem 1rem; }
+.wide { overflow-x: auto; }
+table { border-collapse: collapse; font-size: .9rem; border-top: 2px solid; border-bottom: 2px solid; }
+th { border-bottom: 1px solid; vertical-align: bottom; } th, td { padding: .2rem .6rem; text-align: left; }
+tr { break-inside: avoid; } tbody tr:nth-child(even) { background: #f6f7f8; }
+.n { text-align: right; font-variant-numeric: tabular-nums; } td.n { white-space: nowrap; }
+small, .notes, figcaption { color: #555e68; font-size: .82rem; } .notes { margin: .5rem 0; padding-left: 1.1rem; }
+figure { margin: 1.5rem 0; break-inside: avoid; } img { max-width: 100%; zoom: .75; }
+pre { background: #f6f7f8; padding: .6rem; white-space: pre-wrap; overflow-wrap: anywhere; }
+@media print {
+  body { font-size: 10pt; margin: 0; max-width: none; } .wide { overflow: visible; }
+  table { font-size: 7.5pt; } th, td { padding: .1rem .25rem; } td small { display: block; font-size: 6pt; }
+}
+"""
+
+
+class Paragraph(NamedTuple):
+    text: str
+    kind: Literal["plain", "verdict", "heading", "code"] = "plain"
+
+
+class Picture(NamedTuple):
+    name: str
+    caption: str
+    png: bytes
+
+
+Block = Paragraph | Picture | Grid
+
+
+def to_markdown(title: str, blocks: Sequence[Block]) -> str:
+    parts = [f"# {formats.markdown_text(title)}"]
+    for block in blocks:
+        if isinstance(block, Grid):
+            parts.append(formats.to_markdown(block, 2).rstrip())
+        elif isinstance(block, Picture):
+            caption = formats.markdown_text(block.caption)
+            parts.append(f"![{caption}](figures/{block.name}.png)\n\n{caption}")
+        elif block.kind == "code":
+            fence = "`" * max([3, *(len(run) + 1 for run in re.findall("`+", block.text))])
+            parts.append(f"{fence}\n{block.text}\n{fence}")
+        else:
+            parts.append(("## " if block.kind == "heading" else "") + formats.markdown_text(block.text))
+    return "\n\n".join(parts) + "\n"
+
+
+def to_html(title: str, blocks: Sequence[Block]) -> str:
+    parts = []
+    for block in blocks:
+        if isinstance(block, Grid):
+            parts.append(_table(block))
+        elif isinstance(block, Picture):
+            caption, source = escape(block.caption), f"data:image/png;base64,{base64.b64encode(block.png).decode()}"
+            parts.append(f'<figure><img alt="{caption}" src="{source}"><figcaption>{caption}</figcaption></figure>')
+        else:
+            tag = {"heading": "h2", "code": "pre"}.get(block.kind, "p")
+            parts.append(f'<{tag} class="{block.kind}">{escape(block.text)}</{tag}>')
+    return (
+        '<!doctype html>\n<html lang="en"><head><meta charset="utf-8">'
+        '<meta name="viewport" content="width=device-width, initial-scale=1">'
+        f"<title>{escape(title)}</title><style>{STYLE}</style></head>\n<body><h1>{escape(title)}</h1>\n"
+        + "\n".join(parts)
+        + "\n</body></html>\n"
+    )
+
+
+def _table(grid: Grid) -> str:
+    def content(cell: Cell) -> str:
+        if not isinstance(cell, Number):
+            return escape(cell or "")
+        value = f"<b>*{cell.text}</b>" if cell.tied else cell.text
+        return f"{value} <small>{cell.brackets}</small>" if cell.interval else value
+
+    def line(tag: str, cells: Sequence[Cell]) -> str:
+        return "<tr>" + "".join(f"<{tag}{align[i]}>{content(cell)}</{tag}>" for i, cell in enumerate(cells)) + "</tr>\n"
+
+    align = [' class="n"' if formats.is_numeric(grid, i) else "" for i in range(len(grid.header))]
+    body = "".join(line("td", row) for row in grid.rows)
+    notes = "".join(f"<li>{escape(note)}</li>" for note in grid.notes)
+    return (
+        f'<h2>{escape(grid.title)}</h2>\n<div class="wide"><table><thead>{line("th", grid.header)}</thead>'
+        f'<tbody>\n{body}</tbody></table></div><ul class="notes">{notes}</ul>'
+    )

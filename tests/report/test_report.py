@@ -1,0 +1,65 @@
+import csv
+import re
+from html.parser import HTMLParser
+from pathlib import Path
+
+import pytest
+from helpers import ROOT
+from markdown_it import MarkdownIt
+
+from harx import run
+from harx.report import formats, reference
+from harx.report.grids import Grid
+
+LABELS = ["<b>", "a|b", "50%_x", "=1+1", r"$\bad$", "*[a](b)*"]
+
+
+class Page(HTMLParser):
+    def __init__(self, text):
+        super().__init__()
+        self.texts, self.sources = set(), []
+        self.feed(text)
+
+    def handle_data(self, data):
+        self.texts.add(data.strip())
+
+    def handle_starttag(self, tag, attrs):
+        self.sources += [value for name, value in attrs if name in ("src", "href")]
+
+
+def test_labels_stay_text_and_the_page_needs_no_network(spec):
+    merge = dict(zip(LABELS, ["sitting", "standing", "walking", "upstairs", "downstairs", "running"], strict=True))
+    spec.write_text(spec.read_text() + "  confusion: {show: confusion}\n")
+    run(spec, set={"merge": merge, "selector": "lda"}, out="out")
+    html = Page(Path("out/report.html").read_text(encoding="utf-8"))
+    assert html.texts >= set(LABELS)
+    assert len(html.sources) == len(list(Path("out/figures").iterdir())) == 5
+    assert all(source.startswith("data:image/png") for source in html.sources)
+    markdown = MarkdownIt("commonmark").enable("table").render(Path("out/report.md").read_text(encoding="utf-8"))
+    assert Page(markdown).texts >= set(LABELS)
+    for file in ("tables/confusion.csv", "predictions.csv"):
+        cells = {cell for row in csv.reader(Path("out", file).read_text(encoding="utf-8").splitlines()) for cell in row}
+        assert cells >= {"<b>", "a|b", "50%_x", "'=1+1"}
+        assert "=1+1" not in cells
+    latex = Path("out/tables/confusion.tex").read_text(encoding="utf-8")
+    assert (
+        r"\textless{}b\textgreater{} & a\textbar{}b & 50\%\_x & =1+1 & \$\textbackslash{}bad\$ & {*}{[}a](b){*}"
+        in latex
+    )
+
+
+@pytest.mark.parametrize("text", ["+cmd", "-2+3", "@SUM(A1)", " =1", "\t=1"])
+def test_no_cell_is_a_formula(text):
+    assert formats.to_csv(Grid("", "", ["a"], [[text]])) == f"a\n'{text}\n"
+
+
+def test_the_report_leads_with_the_verdict_and_ends_with_the_command(harx, spec):
+    harx("sweep", "tiny.yaml", "--param", "d=1..2", "--out", "out")
+    text = Path("out/report.md").read_text(encoding="utf-8")
+    assert re.search(
+        r"never seen.*\| d \| Published.*optimistic.*Kuncan.*harx sweep tiny.yaml --param d=1..2", text, re.S
+    )
+
+
+def test_the_reference_page_is_current():
+    assert (ROOT / "docs/components.md").read_text(encoding="utf-8") == reference.page(), "Run: make docs"
