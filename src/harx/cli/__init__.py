@@ -9,15 +9,24 @@ from typing import Annotated
 import typer
 
 from harx import __version__
-from harx.cli import catalogue, experiments, terminal
+from harx.cli import catalogue, experiments, recordings, terminal
 from harx.core import progress
 from harx.core.errors import HarxWarning, InputError
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
-for command in (experiments.run, experiments.sweep, experiments.audit):
+for command in (
+    experiments.run,
+    experiments.sweep,
+    experiments.audit,
+    recordings.init,
+    recordings.train,
+    recordings.predict,
+    recordings.features,
+):
     app.command()(command)
 app.add_typer(catalogue.data, name="data")
 app.command("list")(catalogue.components)
+app.command()(catalogue.schema)
 app.command()(catalogue.cache)
 
 

@@ -1,4 +1,4 @@
-"""data, list and cache: what there is to work with."""
+"""data, list, schema and cache: what there is to work with."""
 
 from pathlib import Path
 from typing import Annotated, Any
@@ -93,6 +93,15 @@ def components(
         typer.echo("bundled specs:")
         terminal.show_text(", ".join(bundled()), indent=2)
         typer.echo("\nFor what each parameter means: harx list NAME")
+
+
+def schema() -> None:
+    """Print the JSON Schema of specs, for your editor."""
+    import json
+
+    from harx.spec.schema import schema
+
+    typer.echo(json.dumps(schema(), indent=1))
 
 
 def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete it. Data sets are kept.")] = False) -> None:

@@ -21,7 +21,7 @@ from harx.datasets.recordings import natural
 MAX_UNPACKED = 32 * 2**30
 MAX_MEMBER = 4 * 2**30
 MAX_MEMBERS = 1_000_000
-_DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, NotImplementedError, RuntimeError)
+DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, NotImplementedError, RuntimeError)
 
 
 class Archive:
@@ -64,7 +64,7 @@ class Archive:
     def _guarded(self, name: str) -> Iterator[None]:
         try:
             yield
-        except _DAMAGE as error:
+        except DAMAGE as error:
             raise InputError(
                 f"{self.where(name)}: cannot be read ({error}). It may be corrupt or cut short: get a new copy."
             ) from None

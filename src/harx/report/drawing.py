@@ -124,3 +124,12 @@ def fuzzy_labels(figure: Any, corners: dict[str, list[float]]) -> None:
             axes.plot([points[0] - margin, *points, points[3] + margin], shape, color=_colour(i))
         axes.set_title(name, size=9)
     figure.legend(axes.lines, ["low, or short", "medium", "high, or long"], loc="outside upper center", ncols=3)
+
+
+def timeline(figure: Any, unit: str, spans: dict[str, list[list[float]]]) -> None:
+    figure.set_size_inches(9, 1 + 0.3 * len(spans))
+    axes = figure.subplots()
+    for i, own in enumerate(spans.values()):
+        axes.broken_barh(own, (i - 0.4, 0.8), color=_colour(i), linewidth=0.2)
+    axes.set_yticks(range(len(spans)), list(spans))
+    axes.set(xlabel=unit, ylim=(len(spans) - 0.4, -0.6))

@@ -4,14 +4,16 @@ import json
 from contextlib import suppress
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from pathlib import Path
 from typing import Annotated, Any
 
 from pydantic import Field
 
 from harx.core.component import NESTED, SUPPLIED, Parameter, parameters
 from harx.core.errors import InputError, at, suggest
+from harx.datasets.files.options import RELATIVE
 from harx.spec import registry
-from harx.spec.source import expand, fail, key_of, plain, where
+from harx.spec.source import Text, expand, fail, key_of, plain, where
 
 SETTINGS = {
     "seed": Parameter("seed", Annotated[int, Field(ge=0)], 0, "Every random choice derives from it."),
@@ -110,14 +112,12 @@ def drafts(section: str, value: Any, place: Any) -> list[dict[str, Any]]:
 
 
 def parse_value(parameter: Parameter, value: Any) -> Any:
-    try:
-        return parameter.parse(None if is_none(value) and parameter.default is None else plain(value))
-    except InputError:
-        members = expand(value)
-        if len(members) > 1:  # 1..7, for a parameter that takes a list
-            with suppress(InputError):
-                return parameter.parse(plain(members))
-        raise
+    if parameter.marked(RELATIVE) and isinstance(value, Text) and not is_none(value):
+        return Path(value.folder, Path(value).expanduser()).as_posix()
+    if len(members := expand(value)) > 1:  # 1..7, for a parameter that takes a list
+        with suppress(InputError):
+            return parameter.parse(plain(members))
+    return parameter.parse(None if is_none(value) and parameter.default is None else plain(value))
 
 
 def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:

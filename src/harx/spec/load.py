@@ -1,5 +1,6 @@
 """A file, a bundled name or a mapping -> a Spec, with the command line's changes applied."""
 
+import re
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
 from pathlib import Path
@@ -58,7 +59,12 @@ def assignment(argument: str, flag: str, several: bool = False) -> tuple[str, An
     origin = f"{flag} {argument}"
     if not (key and equals and value):
         raise InputError(f"{origin}: write KEY=VALUE, as in {flag} d={'1..7' if several else '3'}.")
-    items = source.parse(f"[{value}]", origin, lines=False)
+    try:
+        items = source.parse(f"[{value}]", origin, lines=False)
+    except InputError:
+        if value[0] in "[{" and not re.match(r"\{\w+\}", value):
+            raise
+        items = [placed(value, origin)]  # Text such as a pattern, a comma or a time format needs no quotes here.
     if several:
         return placed(key, origin), items[0] if len(items) == 1 and isinstance(items[0], list) else items
     single = None if value in ("null", "~") else items[0] if len(items) == 1 else items

@@ -20,11 +20,12 @@ _RANGE = re.compile(r"\s*(-?\d{1,30})\s*\.\.\s*(-?\d{1,30})\s*")
 
 class Text(str):
     where = ""
+    folder = ""  # of the spec that it stands in
 
 
-def placed(text: str, where: str) -> Text:
+def placed(text: str, where: str, folder: str = "") -> Text:
     result = Text(text)
-    result.where = where
+    result.where, result.folder = where, folder
     return result
 
 
@@ -87,13 +88,13 @@ def read(path: Path, shown: str) -> Any:
     if len(content) > MAX_BYTES:
         raise InputError(f"{shown}: a spec may have at most {MAX_BYTES >> 20} MiB. Is this the right file?")
     try:
-        return parse(content.decode(marked_encoding(content) or "utf-8"), shown)
+        return parse(content.decode(marked_encoding(content) or "utf-8"), shown, folder=str(path.parent))
     except UnicodeDecodeError as error:
         line = content.count(b"\n", 0, error.start) + 1
         raise InputError(f"{shown}:{line}: this is not UTF-8 or UTF-16 text. Save the spec as UTF-8.") from None
 
 
-def parse(text: str, origin: str, lines: bool = True) -> Any:
+def parse(text: str, origin: str, lines: bool = True, folder: str = "") -> Any:
     nodes = count()
 
     def place(line: int) -> str:
@@ -107,7 +108,7 @@ def parse(text: str, origin: str, lines: bool = True) -> Any:
         if node.tag.removeprefix("tag:yaml.org,2002:") not in ("str", "seq", "map", "int", "float", "bool"):
             raise InputError(f"{here}: a spec cannot hold the tag {node.tag}. Remove it, or quote the text.")
         if isinstance(node, yaml.ScalarNode):
-            return placed(node.value, here)
+            return placed(node.value, here, folder)
         if isinstance(node, yaml.SequenceNode):
             return [convert(item, depth + 1) for item in node.value]
         merged: dict[str, Any] = {}

@@ -1,0 +1,230 @@
+"""All of a user's files -> Recordings. A first pass finds the rate and the spellings; a second makes the recordings."""
+
+import pickle
+import tempfile
+from collections import Counter, defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, replace
+from typing import IO
+
+import polars as pl
+
+from harx.core import progress
+from harx.core.errors import InputError, listing
+from harx.datasets.channels import Channel
+from harx.datasets.files import annotations, grid
+from harx.datasets.files.cells import Notes
+from harx.datasets.files.listing import File, find
+from harx.datasets.files.options import Options
+from harx.datasets.files.table import Table, key
+from harx.datasets.recordings import Recording, natural, runs_of
+
+
+@dataclass
+class Part:
+    """One file's rows of one subject and recording. They wait on disk between the passes."""
+
+    file: File
+    channels: list[Channel]
+    timed: bool
+    unit: str
+    first: float
+    pace: tuple[int, float]
+    place: int
+
+
+class Spellings:
+    """Names that differ only in letter case are one name, spelled as it most often is."""
+
+    def __init__(self) -> None:
+        self._seen: dict[str, Counter[str]] = defaultdict(Counter)
+
+    def add(self, name: str, weight: int = 1) -> None:
+        self._seen[name.casefold()][name] += weight
+
+    def __call__(self, name: str) -> str:
+        return self._seen[name.casefold()].most_common(1)[0][0]
+
+
+def sentences(notes: Notes) -> tuple[str, ...]:
+    return tuple(note.replace("{}", f"{count:,}", 1) for note, count in notes.items() if count)
+
+
+def recordings(options: Options, path: str, labels: str | None, end_included: bool | None) -> Iterator[Recording]:
+    notes: Notes = Counter()
+    (files, skipped), tables = find(path), find(labels)[0] if labels else []
+    spans = [span for file in tables for span in annotations.read(file, options, notes)]
+    files = [file for file in files if file.where not in {table.where for table in tables}]
+    skipped = [name for name in skipped if not any(table.where.endswith(name) for table in tables)]
+    notes[f"{{}} table(s) are not read as recordings: {listing(skipped, 3)}."] += len(skipped)
+    subjects, activities = Spellings(), Spellings()
+    for span in spans:
+        activities.add(span.activity)
+    with tempfile.TemporaryFile() as store:
+        groups = _first_pass(files, options, bool(labels), store, subjects, activities, notes)
+        rate, channels = _rate(groups, options), _channels(groups)
+        own_spans = {}
+        for (name, subject, part), parts in groups.items():
+            own = annotations.belonging(spans, subject, name, part)
+            own_spans[name, subject, part] = own, annotations.in_seconds(own, parts[0].unit, parts[0].first, rate)
+        if end_included is None:
+            end_included = sum(annotations.ends_look_included(edges, rate) for _, edges in own_spans.values()) > 0
+            notes["A span's end is taken to be its last sample. If it is not, set end_included."] += end_included
+        last = None
+        for (name, subject, part), parts in groups.items():
+            frames = [_load(store, own.place) for own in parts]
+            sensors = [rows_of(frame, own.file, own.timed, rate) for frame, own in zip(frames, parts, strict=True)]
+            order = [key(channel.name) for own in parts for channel in own.channels]
+            pieces = grid.pieces(sensors, rate, options, notes)
+            # A long table's subjects, and a recording's pieces, each get a name of their own.
+            extras = [subjects(subject)] * sum(1 for frame in frames[:1] if "subject" in frame.columns) + [part]
+            for number, piece in enumerate(pieces, 1):
+                if labels:
+                    runs = annotations.runs(
+                        *own_spans[name, subject, part], piece.start, len(piece.samples), rate, end_included
+                    )
+                    runs = tuple(run._replace(activity=activities(run.activity)) for run in runs)
+                else:
+                    i = next(i for i, frame in enumerate(frames) if "activity" in frame.columns)
+                    names = frames[i]["activity"].gather(piece.rows[i])
+                    codes = {name: code for code, name in enumerate(sorted({activities(n) for n in names.unique()}))}
+                    coded = names.replace_strict({n: codes[activities(n)] for n in names.unique()}).to_numpy()
+                    runs = runs_of(coded, {code: name for name, code in codes.items() if name})
+                samples = piece.samples[:, [order.index(key(channel.name)) for channel in channels]]
+                title = " ".join(filter(None, [name, *extras, f"#{number}" * (len(pieces) > 1)]))
+                if last:
+                    yield last
+                last = Recording(title, subjects(subject), samples, rate, channels, runs)
+    unused = [span.where for span in spans if not span.used]
+    if last is None or (labels and len(unused) == len(spans)):
+        cause = (
+            f"no span in {labels} falls in a recording. Check its times and names."
+            if last
+            else "no whole row is left. List empty columns under ignore."
+        )
+        raise InputError(f"{path}: {cause}")
+    notes[f"{{}} span(s) fall in no recording: {listing(unused, 3)}."] += len(unused)
+    yield replace(last, notes=sentences(notes))
+
+
+def rows_of(frame: pl.DataFrame, file: File, timed: bool, rate: float) -> grid.Rows:
+    values = frame.select(name for name in frame.columns if name.isdigit()).to_numpy(order="c")
+    return grid.Rows(file.where, frame["time"].to_numpy() / (1 if timed else rate), values, timed)
+
+
+def _load(store: IO[bytes], place: int) -> pl.DataFrame:
+    store.seek(place)
+    return pickle.load(store)
+
+
+Groups = dict[tuple[str, str, str], list[Part]]  # by file name without its sensor, subject, and recording column
+
+
+def _first_pass(
+    files: list[File],
+    options: Options,
+    annotated: bool,
+    store: IO[bytes],
+    subjects: Spellings,
+    activities: Spellings,
+    notes: Notes,
+) -> Groups:
+    groups: Groups = defaultdict(list)
+    labelled, headings = set(), set()
+    with progress.track("Reading files", len(files)) as advance:
+        for file in files:
+            table = Table(file, options, notes)
+            frame = pl.concat(list(table.frames()))
+            headings |= set(map(key, table.headings))
+            empty = [i for i in table.channels if frame[str(i)].is_nan().all()]
+            for i in empty:
+                notes[f'The column "{table.headings[i]}" is empty, and is not used as a channel.'] += 1
+            frame = frame.drop(map(str, empty))
+            if "activity" in file.fields:
+                frame = frame.with_columns(activity=pl.lit(" ".join(file.fields["activity"].split())))
+            for name, count in frame["activity"].value_counts(sort=True).rows() if "activity" in frame.columns else ():
+                activities.add(name, count)
+                labelled.add(file.recording)
+            if "subject" in file.fields:
+                frame = frame.drop("subject", strict=False)
+            by = [
+                pl.col(role).str.to_lowercase().alias(f"_{role}")
+                for role in ("subject", "recording")
+                if role in frame.columns
+            ]
+            for _, rows in frame.group_by(by, maintain_order=True) if by else [((), frame)]:
+                known = rows["subject"].value_counts(sort=True).rows() if "subject" in rows.columns else []
+                for subject, count in known or [(file.fields.get("subject", "1").strip(), len(rows))]:
+                    subjects.add(subject, count)
+                channels = [channel for i, channel in table.channels.items() if i not in empty]
+                time = rows["time"].to_numpy()
+                part = Part(file, channels, "time" in table.roles, table.unit, 0, grid.pace(time), store.tell())
+                part.first = time[0] if part.timed else 0
+                groups[
+                    file.recording, subject.casefold(), rows["recording"][0] if "recording" in rows.columns else ""
+                ].append(part)
+                pickle.dump(rows, store)
+            advance(1)
+    for name in options.ignore or ():
+        if key(name) not in headings:
+            raise InputError(f'ignore lists "{name}", and no file has that column. Remove it.')
+    for file in files:
+        if not annotated and file.recording not in labelled:
+            raise InputError(
+                f"{file.where}: nothing says which activity this is. Set activity_column, give annotations, "
+                "or put {activity} in the path."
+            )
+    return groups
+
+
+def _rate(groups: Groups, options: Options) -> float:
+    """The spec's, or else the usual rate of the fastest sensor."""
+    if options.rate:
+        return options.rate
+    rates = defaultdict(list)
+    for part in (part for parts in groups.values() for part in parts):
+        if not part.timed:
+            raise NoRate(
+                f"{part.file.where}: it has no time column. Set rate, in Hz, or name the column in time_column."
+            )
+        rates[part.file.fields.get("sensor", "").casefold()] += [part.pace[0] / part.pace[1]] if part.pace[1] else []
+    if not any(rates.values()):
+        raise InputError(
+            f'{part.file.where}: its time never advances. Set time_column to another, or to "-" and set rate.'
+        )
+    return grid.rounded(max(sorted(own)[len(own) // 2] for own in rates.values() if own))
+
+
+class NoRate(InputError):
+    """Neither the files nor the spec give a rate."""
+
+
+def _channels(groups: Groups) -> tuple[Channel, ...]:
+    """Sorted by name, so that the order of the columns in a file changes nothing."""
+    known: dict[str, tuple[Channel, str]] = {}
+    for parts in groups.values():
+        own = [(channel, part.file.where) for part in parts for channel in part.channels]
+        for channel, where in own:
+            first, there = known.setdefault(key(channel.name), (channel, where))
+            if [key(other.name) for other, _ in own].count(key(channel.name)) > 1:
+                raise InputError(
+                    f'{where}: "{channel.name}" is in two files of one recording. Leave one out of the path.'
+                )
+            if not same_unit(first.unit, channel.unit):
+                raise InputError(
+                    f'{where}: "{channel.name}" is in {channel.unit}, but in {first.unit} in {there}. Convert one.'
+                )
+    for parts in groups.values():
+        for name in known.keys() - {key(channel.name) for part in parts for channel in part.channels}:
+            channel, there = known[name]
+            raise InputError(
+                f'{parts[0].file.where}: it lacks the channel "{channel.name}", which {there} has. List that column '
+                "under ignore, or, if each sensor has its own file, put {sensor} in the path."
+            )
+    return tuple(known[name][0] for name in sorted(known, key=natural))
+
+
+def same_unit(first: str, second: str) -> bool:
+    """True too where either is not stated."""
+    plain = [unit.lower().translate(str.maketrans("²μµ", "2uu", "^ *")) for unit in (first, second)]
+    return not all(plain) or plain[0] == plain[1]
