@@ -2,6 +2,7 @@
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.bayes_net import BayesNet
+from harx.classifiers.blend import Blend
 from harx.classifiers.forest import RandomForest
 from harx.classifiers.gffsm import GFFSM
 from harx.classifiers.mlp import MLP
@@ -14,6 +15,7 @@ __all__ = [
     "MLP",
     "SVM",
     "BayesNet",
+    "Blend",
     "Classifier",
     "DecisionTree",
     "LogisticRegression",

@@ -1,5 +1,6 @@
 """init, train, predict and features: from a user's files to a model and a timeline."""
 
+from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
 from typing import Annotated, Any
@@ -133,6 +134,7 @@ def features(
 
     base = load_spec(spec, changes, ["main"]).base
     export.check_target(out, export.FORMATS, [base.dataset.params.get("path")])
+    base = replace(base, augment=None)
     segments = Preparer().segments(base)
     with workers.start(jobs, scheduler) as pool:
         matrix.extract([planned := Learner(pool).matrix(base, segments)], pool)

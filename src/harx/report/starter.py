@@ -74,7 +74,7 @@ def start(path: Path, out: Path, given: dict[str, Any]) -> Starter:
         f"segmentation: {{name: sliding, length: {length}, overlap: 0.5}}",
         "",
         "# The recommended chain.",
-        *(f"{section}: {_yaml(recommended[section])}" for section in ("features", "classifier")),
+        *(f"{section}: {_yaml(recommended[section])}" for section in ("augment", "features", "classifier")),
         "",
         f"# {meaning}",
         f"cv: {_yaml(cv)}",

@@ -1,5 +1,6 @@
 """Trials -> Outcomes: features once, then each selector and the classifier as one task a fold."""
 
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field
 from functools import cache as memoised
@@ -8,7 +9,9 @@ from typing import Any
 
 import numpy as np
 
+from harx.core.errors import InputError
 from harx.evaluation.outcome import Outcome
+from harx.evaluation.splits import deal
 from harx.runner import tasks
 from harx.runner.keys import digest, seed_for
 from harx.runner.matrix import Block, Matrix, extract
@@ -16,6 +19,9 @@ from harx.runner.prepare import Trial
 from harx.runner.workers import Call, Failure, Task, Workers
 from harx.segmentation import Segments
 from harx.spec.experiment import Experiment, Step
+
+TUNING_FOLDS = 3
+TOO_FEW_TO_TUNE = "tune holds subjects out of each training fold, and one has a single subject. Remove tune."
 
 
 @dataclass(eq=False)
@@ -29,6 +35,7 @@ class Fold:
     key: str = ""  # of all that has been done to it so far
     selectors: list[Any] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
+    chosen: str = ""  # the candidate that tuning picked
     tested: Any = None
     failure: Failure | None = None
 
@@ -42,14 +49,20 @@ class Learner:
 
     def matrix(self, experiment: Experiment, segments: Segments) -> Matrix:
         """Plans the matrix and checks it. Nothing is computed."""
-        return self._matrix(experiment.features, segments)
+        augment = experiment.augment
+        return self._matrix(
+            experiment.features, segments, augment, seed_for(experiment.seed, "augment") if augment else 0
+        )
 
-    def _new_matrix(self, features: tuple[Step, ...], segments: Segments) -> Matrix:
-        return Matrix([self._block(step, segments) for step in features], features[0].where)
+    def _new_matrix(self, features: tuple[Step, ...], segments: Segments, augment: Step | None, seed: int) -> Matrix:
+        copies = [(augment, seed, copy) for copy in range(augment.params["copies"] if augment else 0)]
+        layers = [[self._block(step, segments, copy) for step in features] for copy in (None, *copies)]
+        return Matrix(layers, features[0].where)
 
     def _load(self, matrix: Matrix) -> tasks.Learning:
         segments = matrix.blocks[0].segments
-        return tasks.Learning(matrix.load(), segments.activity, segments.subject, segments.recording)
+        columns = (segments.activity, segments.subject, segments.recording)
+        return tasks.Learning(matrix.load(copies=True), *(np.tile(column, len(matrix.layers)) for column in columns))
 
     def score(self, trials: Sequence[Trial]) -> list[Outcome | Failure]:
         folds = [[Fold(trial.experiment, trial.segments, *split) for split in trial.splits] for trial in trials]
@@ -58,6 +71,7 @@ class Learner:
 
     def fit(self, folds: Sequence[Fold], keep: bool = False) -> None:
         """Take every fold through its chain. With `keep`, each holds its classifier afterwards."""
+        self._tune([fold for fold in folds if fold.experiment.tune])
         by_matrix: dict[Matrix, list[Fold]] = {}
         for fold in folds:
             by_matrix.setdefault(self.matrix(fold.experiment, fold.segments), []).append(fold)
@@ -66,7 +80,8 @@ class Learner:
             segments = own[0].segments
             key = digest(matrix.digest, segments.activity, segments.subject, segments.recording)
             for fold in own:
-                fold.key, fold.failure, fold.notes = key, matrix.failure, [*fold.notes, *matrix.notes]
+                fold.key, fold.failure = key, fold.failure or matrix.failure
+                fold.notes += matrix.notes
         # Folds that share a matrix run together, so only one matrix is in memory at a time.
         folds = [fold for own in by_matrix.values() for fold in own]
         for depth in range(max((len(fold.experiment.selector) for fold in folds), default=0)):
@@ -75,6 +90,22 @@ class Learner:
                 fold.selectors.append(selector)
         for fold, tested in self._run("Training", {f: self._classification(f, keep) for f in folds if not f.failure}):
             fold.tested = tested
+
+    def _tune(self, folds: list[Fold]) -> None:
+        """Give each fold the candidate with the best macro-F1 on subjects held out of its own training rows."""
+        trials = []
+        for fold in folds:
+            subjects = fold.segments.subject[fold.train]
+            if len(np.unique(subjects)) < 2:
+                raise InputError(f"{fold.experiment.cv.where}: {TOO_FEW_TO_TUNE}")
+            splits = [(fold.train[inner], fold.train[held]) for inner, held in deal(subjects, TUNING_FOLDS)]
+            trials += [Trial(candidate, fold.segments, splits) for _, candidate in fold.experiment.tune]
+        outcomes = iter(self.score(trials) if trials else ())
+        for fold in folds:
+            own = [next(outcomes) for _ in fold.experiment.tune]
+            fold.failure = next((outcome for outcome in own if isinstance(outcome, Failure)), None)
+            merits = [outcome.measures["macro_f1"] if isinstance(outcome, Outcome) else 0 for outcome in own]
+            fold.chosen, fold.experiment = fold.experiment.tune[int(np.argmax(merits))]
 
     def _run(self, label: str, due: dict[Fold, Task]) -> Iterator[tuple[Fold, Any]]:
         results = self.workers.run(label, due.values())
@@ -89,11 +120,16 @@ class Learner:
     def _selection(self, fold: Fold, depth: int) -> Task:
         step = fold.experiment.selector[depth]
         rows = np.arange(len(fold.segments)) if step.params["fit_on"] == "all" else fold.train
-        return self._task(fold, tasks.select, step, rows)
+        return self._task(fold, tasks.select, step, self._with_copies(fold, rows))
 
     def _classification(self, fold: Fold, keep: bool) -> Task:
         step = fold.experiment.classifier
-        return self._task(fold, tasks.classify, step, fold.train, fold.test, keep or hasattr(step.cls, "rules"))
+        train = self._with_copies(fold, fold.train)
+        return self._task(fold, tasks.classify, step, train, fold.test, keep or hasattr(step.cls, "rules"))
+
+    def _with_copies(self, fold: Fold, rows: np.ndarray) -> np.ndarray:
+        layers = len(self.matrix(fold.experiment, fold.segments).layers)
+        return np.concatenate([rows + layer * len(fold.segments) for layer in range(layers)])
 
     def _task(self, fold: Fold, function: Any, step: Step, *rest: Any) -> Task:
         # The seed is the same in every fold, so a model trained on a fold's subjects is that fold's model.
@@ -117,6 +153,9 @@ class Learner:
         for name in segments.recordings.activities:
             if any(name not in t.classes for t in tested):
                 notes.append(f'"{name}" is missing from the training side of a fold, which cannot predict it.')
+        if chosen := Counter(fold.chosen for fold in folds if fold.chosen):
+            counts = "; ".join(f"{name} in {count}" for name, count in chosen.most_common())
+            notes.append(f"Tuning inside {len(folds)} training folds chose {counts}.")
         scored = segments.label[rows] >= 0
         return Outcome(
             segments,

@@ -10,6 +10,7 @@ import numpy as np
 
 from harx.core.errors import InputError, at, suggest
 from harx.datasets.channels import Channel
+from harx.features.augmentation import Augmented
 from harx.runner import cache, tasks
 from harx.runner.keys import digest
 from harx.runner.workers import Call, Done, Failure, Task, Workers, perform
@@ -31,10 +32,10 @@ def build_family(step: Step, channels: Sequence[Channel], rate: float) -> tuple[
 
 
 class Block:
-    """One family's columns."""
+    """One family's columns: of the segments, or of one augmented copy of them, given as (step, seed, number)."""
 
-    def __init__(self, step: Step, segments: Segments) -> None:
-        self.segments = segments
+    def __init__(self, step: Step, segments: Segments, copy: tuple[Step, int, int] | None) -> None:
+        self.segments, self.copy = segments, copy
         shortest, longest = int(segments.length.min()), int(segments.length.max())
         with at(step.where):
             self.family, self.channels = build_family(step, segments.recordings.channels, segments.recordings.rate)
@@ -46,9 +47,16 @@ class Block:
                 )
 
     @cached_property
+    def _reader(self) -> Any:
+        if self.copy is None:
+            return self.family
+        step, seed, number = self.copy
+        return Augmented(self.family, step.build(channels=self.family.channels, random_state=seed), number)
+
+    @cached_property
     def tasks(self) -> list[Task]:
         segments = self.segments
-        shared = digest(tasks.extract, self.family, self.channels, segments.recordings.digest)
+        shared = digest(tasks.extract, self._reader, self.channels, segments.recordings.digest)
         return [
             Task(digest(shared, segments.first[rows], segments.length[rows]), partial(self._call, rows))
             for rows in segments.batches(BATCH_VALUES)
@@ -57,23 +65,23 @@ class Block:
     def _call(self, rows: slice) -> Call:
         first, length = self.segments.first[rows], self.segments.length[rows]
         span = self.segments.recordings.span(first[0], (first + length).max())
-        return tasks.extract, self.family, span, self.channels, first - first[0], length
+        return tasks.extract, self._reader, span, self.channels, first - first[0], length
 
 
 class Matrix:
-    """The blocks side by side. `extract` fills in `digest` or `failure`."""
+    """Blocks side by side, with a layer below for each augmented copy. `extract` fills in `digest` or `failure`."""
 
-    def __init__(self, blocks: Sequence[Block], where: str) -> None:
-        self.blocks, self.rows = blocks, len(blocks[0].segments)
+    def __init__(self, layers: Sequence[Sequence[Block]], where: str) -> None:
+        self.layers, self.blocks, self.rows = layers, layers[0], len(layers[0][0].segments)
         seen: Counter[str] = Counter()
         self.names = []
-        for name in (name for block in blocks for name in block.names):
+        for name in (name for block in self.blocks for name in block.names):
             seen[name] += 1
             self.names.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
         self.digest = ""
         self.failure: Failure | None = None
         self.notes: tuple[str, ...] = ()
-        needed, memory = self.rows * len(self.names) * 8, _memory()
+        needed, memory = len(layers) * self.rows * len(self.names) * 8, _memory()
         if 3 * needed > memory:
             raise InputError(
                 f"{where}: {self.rows:,} segments × {len(self.names):,} features take {needed / 2**30:,.1f} GiB, and "
@@ -81,26 +89,33 @@ class Matrix:
                 "Use less overlap, fewer channels or fewer features."
             )
 
-    def load(self) -> np.ndarray:
-        matrix, column = np.empty((self.rows, len(self.names))), 0
-        for block in self.blocks:
-            row = 0
-            for task in block.tasks:
-                # The entry can be gone if another process has cleared the cache.
-                result = cache.get(task.key) or perform(task.key, task.call())[1]
-                if isinstance(result, Failure):
-                    raise RuntimeError(result.message)
-                matrix[row : row + len(result.value), column : column + len(block.names)] = result.value
-                row += len(result.value)
-            column += len(block.names)
+    @property
+    def tasks(self) -> list[Task]:
+        return [task for layer in self.layers for block in layer for task in block.tasks]
+
+    def load(self, copies: bool = False) -> np.ndarray:
+        layers = self.layers if copies else self.layers[:1]
+        matrix = np.empty((len(layers) * self.rows, len(self.names)))
+        for number, layer in enumerate(layers):
+            column = 0
+            for block in layer:
+                row = number * self.rows
+                for task in block.tasks:
+                    # The entry can be gone if another process has cleared the cache.
+                    result = cache.get(task.key) or perform(task.key, task.call())[1]
+                    if isinstance(result, Failure):
+                        raise RuntimeError(result.message)
+                    matrix[row : row + len(result.value), column : column + len(block.names)] = result.value
+                    row += len(result.value)
+                column += len(block.names)
         return matrix
 
 
 def extract(matrices: Sequence[Matrix], workers: Workers) -> None:
     """Compute what is missing. A matrix's digest is of its values, so fits outlive a change that leaves them alone."""
-    results = workers.run("Features", (t for m in matrices for block in m.blocks for t in block.tasks), digest)
+    results = workers.run("Features", (task for matrix in matrices for task in matrix.tasks), digest)
     for matrix in matrices:
-        own = [results[task.key] for block in matrix.blocks for task in block.tasks]
+        own = [results[task.key] for task in matrix.tasks]
         done = [result for result in own if isinstance(result, Done)]
         if len(done) < len(own):
             matrix.failure = next(result for result in own if isinstance(result, Failure))

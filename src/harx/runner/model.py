@@ -57,6 +57,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Model
         cut = make_step("segmentation", {"name": "sliding", "length": int(segments.length[0])})
     levels = np.sqrt(sum((recording.samples**2).sum(axis=0) for recording in raw) / raw.offsets[-1]).tolist()
     names, notes = learner.matrix(chosen, segments).names, [*segments.recordings.notes, *segments.notes, *fold.notes]
+    notes += [f"Tuning chose {fold.chosen}."] * bool(fold.chosen)
     chain = chosen.preprocess, cut, chosen.features
     return Model(raw.rate, raw.channels, levels, *chain, names, notes, fold.selectors, fold.tested.model)
 

@@ -5,10 +5,11 @@ import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Iterable, Iterator
-from contextlib import ExitStack, contextmanager
+from collections.abc import Callable, Generator, Iterable, Iterator
+from contextlib import closing, contextmanager
 from dataclasses import dataclass
 from functools import cache as memoised
+from functools import partial
 from typing import Any, NamedTuple
 
 import joblib
@@ -16,7 +17,10 @@ from threadpoolctl import ThreadpoolController
 
 from harx.core import progress
 from harx.core.errors import HarxWarning, InputError
-from harx.runner import cache
+from harx.runner import cache, cluster
+
+# Thread limits and warning filters belong to the process, and a Dask worker may run tasks in several threads.
+_ALONE = threading.RLock()
 
 Call = tuple[Any, ...]  # a function and its arguments
 
@@ -43,7 +47,7 @@ def _thread_pools() -> ThreadpoolController:
 
 def perform(key: str, call: Call) -> tuple[str, Done | Failure]:
     # One thread a task: the cores are shared out by task, and sums then come out the same for any --jobs.
-    with _thread_pools().limit(limits=1), warnings.catch_warnings(record=True) as caught:
+    with _ALONE, _thread_pools().limit(limits=1), warnings.catch_warnings(record=True) as caught:
         warnings.simplefilter("ignore")
         warnings.simplefilter("always", HarxWarning)
         try:
@@ -65,9 +69,20 @@ def _follow(parent: int) -> None:
     threading.Thread(target=watch, daemon=True).start()
 
 
+def _locally(jobs: int, calls: Iterator[Any], count: int) -> Generator[Any, None, None]:
+    with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_follow, initargs=(os.getpid(),)):
+        # Starting processes takes longer than most single tasks. Mapped samples go to the workers by reference; other
+        # arrays are copied, and leave no files behind.
+        parallel = joblib.Parallel(
+            jobs if count > 1 else 1, return_as="generator_unordered", batch_size=1, max_nbytes=None
+        )
+        yield from parallel(joblib.delayed(call)() for call in calls)
+
+
 class Workers:
-    def __init__(self, jobs: int, config: dict[str, Any]) -> None:
-        self.jobs, self._config = jobs, config
+    def __init__(self, map: Callable[[Iterator[Any], int], Generator[Any, None, None]]) -> None:
+        """`map` takes calls and their number, and gives their results as they come."""
+        self._map = map
         self.computed = self.reused = 0
 
     def run(
@@ -84,10 +99,9 @@ class Workers:
                     results[task.key] = Done(keep(stored.value), stored.notes)
         self.reused, self.computed = self.reused + len(results), self.computed + len(missing)
         if missing:
-            with progress.track(label, len(missing)) as advance, joblib.parallel_config(**self._config):
-                # Mapped samples go to local workers by reference. Other arrays are copied, and leave no files behind.
-                parallel = joblib.Parallel(self.jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-                for key, result in parallel(joblib.delayed(perform)(key, task.call()) for key, task in missing.items()):
+            calls = (partial(perform, key, task.call()) for key, task in missing.items())
+            with progress.track(label, len(missing)) as advance, closing(self._map(calls, len(missing))) as finished:
+                for key, result in finished:
                     if isinstance(result, Done):
                         result = Done(keep(cache.put(key, result).value), result.notes)
                     results[key] = result
@@ -99,6 +113,10 @@ class Workers:
 def start(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Workers]:
     if jobs is not None and jobs < 1:
         raise InputError(f"jobs is {jobs}. Give 1 or more, or leave it out to use every core.")
-    with ExitStack():
-        config = {"backend": "loky", "inner_max_num_threads": 1, "initializer": _follow, "initargs": (os.getpid(),)}
-        yield Workers(jobs or joblib.cpu_count(only_physical_cores=True), config)
+    if scheduler is None:
+        yield Workers(partial(_locally, jobs or joblib.cpu_count(only_physical_cores=True)))
+    elif jobs is not None:
+        raise InputError("with --scheduler the cluster sets the number of workers, so --jobs would be ignored.")
+    else:
+        with cluster.connect(scheduler) as client:
+            yield Workers(partial(cluster.map_calls, client, lambda call, why: (call.args[0], Failure(why))))

@@ -66,6 +66,7 @@ class Experiment:
     preprocess: tuple[Step, ...]
     segmentation: Step
     balance: Step | None
+    augment: Step | None
     features: tuple[Step, ...]
     selector: tuple[Step, ...]
     classifier: Step
@@ -114,10 +115,11 @@ def drafts(section: str, value: Any, place: Any) -> list[dict[str, Any]]:
 def parse_value(parameter: Parameter, value: Any) -> Any:
     if parameter.marked(RELATIVE) and isinstance(value, Text) and not is_none(value):
         return Path(value.folder, Path(value).expanduser()).as_posix()
-    if len(members := expand(value)) > 1:  # 1..7, for a parameter that takes a list
+    # Where the type allows it, `none` is nothing and 1..7 is a list.
+    if is_none(value) or len(expand(value)) > 1:
         with suppress(InputError):
-            return parameter.parse(plain(members))
-    return parameter.parse(None if is_none(value) and parameter.default is None else plain(value))
+            return parameter.parse(None if is_none(value) else plain(expand(value)))
+    return parameter.parse(plain(value))
 
 
 def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:

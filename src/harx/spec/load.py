@@ -119,6 +119,7 @@ def load(
     for change in changes or []:
         _check_effect(change, [c for c in changes or [] if c is not change], draft, base, tables, tables_with)
     resolved = {"format": FORMAT, "title": title} | make_experiment(apply(draft, changes or [])).as_dict()
+    resolved |= {"tune": plain(tune)} if (tune := apply(draft, changes or []).get("tune")) else {}
     return Spec(
         name=path.stem if path else "experiment",
         title=title,

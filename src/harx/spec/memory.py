@@ -7,9 +7,9 @@ from harx.spec.experiment import Experiment, Step
 
 
 def classifiers(experiment: Experiment) -> list[Step]:
-    """The experiment's classifier, and those inside its selectors."""
+    """The experiment's classifier, those inside its selectors, and those that it tunes among."""
     nested = [value for step in experiment.selector for value in step.params.values() if isinstance(value, Step)]
-    return [experiment.classifier, *nested]
+    return [experiment.classifier, *nested, *(step for _, other in experiment.tune for step in classifiers(other))]
 
 
 def in_time_order(experiment: Experiment) -> Experiment:
@@ -26,6 +26,8 @@ def in_time_order(experiment: Experiment) -> Experiment:
         )
     if experiment.balance:
         raise InputError(f"{experiment.balance.where}: {why}, and balancing takes windows out. Set balance: none.")
+    if experiment.augment:
+        raise InputError(f"{experiment.augment.where}: {why}, and copies have no place in it. Set augment: none.")
     if not cv.cls.keeps_recordings_whole:
         raise InputError(
             f"{cv.where}: {why}, but {cv.name} shuffles or parts its windows. Use subject_kfold or recording_kfold."

@@ -49,12 +49,16 @@ def resolve(draft: Draft, key: str) -> Target:
 
 def apply(draft: Draft, changes: Changes) -> Draft:
     """A changed copy. Whole sections change first, so that the other paths can name what is in them."""
-    draft, seen = dict(draft), set()
+    draft, seen, tuned = dict(draft), set(), set()
+    if isinstance(draft.get("tune"), dict) and "tune" not in dict(changes):
+        tuned = {resolve(draft, key).path for key, values in draft["tune"].items() if not isinstance(values, dict)}
     for key, value in sorted(changes, key=lambda change: change[0].removesuffix(".name") not in KEYS):
         path, section, index, parameter = resolve(draft, key)
         if path in seen:
             raise fail(key, f"{path} is set twice, so one value would be ignored. Remove one.")
         seen.add(path)
+        if path in tuned:
+            raise fail(key, f"tune chooses {path}, so this value would be ignored. Also set tune to none.")
         if section not in registry.SECTIONS:
             draft.pop(section, None)
             draft[placed(section, where(key))] = value

@@ -17,13 +17,14 @@ SECTIONS = {
     "preprocess": ("harx.preprocess", "base.Preprocessor"),
     "segmentation": ("harx.segmentation", "Segmenter"),
     "balance": ("harx.segmentation", "Balancer"),
+    "augment": ("harx.features.augmentation", "Augmenter"),
     "features": ("harx.features", "base.Family"),
     "selector": ("harx.selection", "base.Reducer"),
     "classifier": ("harx.classifiers", "base.Classifier"),
     "cv": ("harx.evaluation.splits", "Splitter"),
 }
 CHAINS = ("preprocess", "features", "selector")  # sections that take a list
-OPTIONAL = ("preprocess", "balance", "selector")  # sections that may be `none`
+OPTIONAL = ("preprocess", "balance", "augment", "selector")  # sections that may be `none`
 
 # What a spec may say of any component in a section. These direct the runner, and never reach a constructor.
 OPTIONS = {

@@ -15,7 +15,7 @@ def _parameter(parameter: Parameter) -> dict[str, Any]:
     if parameter.marked(NESTED):
         return {"anyOf": [{"$ref": "#/$defs/classifier"}, NONE], "description": parameter.description}
     own = adapter(parameter.annotation).json_schema()
-    options = [own, *([NONE] if parameter.default is None else [])]
+    options = [own, *([NONE] if {"type": "null"} in own.get("anyOf", ()) else [])]
     for option in own.get("anyOf", [own]):
         # A spec may give one value for a list, a range for a list of numbers, and a number for a name.
         if "items" in option:

@@ -10,7 +10,7 @@ from harx.core.component import NESTED, parameters
 from harx.core.errors import suggest
 from harx.spec.experiment import Experiment, Step, is_none, make_experiment
 from harx.spec.memory import in_time_order
-from harx.spec.overrides import Draft, apply, grid
+from harx.spec.overrides import Draft, apply, grid, resolve
 from harx.spec.source import check_keys, fail, key_of, plain, where
 
 KEYS = ("title", "note", "set", "vary", "show", "across", "published")
@@ -30,6 +30,7 @@ MEASURES = {
 }
 # Or it names one of these layouts, which have a row for each class.
 LAYOUTS = ("classes", "confusion")
+TUNABLE = ("augment", "features", "selector", "classifier")
 
 
 @dataclass(frozen=True)
@@ -73,7 +74,19 @@ def finish(draft: Draft) -> Experiment:
         step.having(**{key: experiment.classifier for key in _nested(step) if step.params[key] is None})
         for step in experiment.selector
     )
-    return in_time_order(replace(experiment, selector=selector))
+    return in_time_order(replace(experiment, selector=selector, tune=_candidates(draft, experiment)))
+
+
+def _candidates(draft: Draft, base: Experiment) -> tuple[tuple[str, Experiment], ...]:
+    if is_none(draft.get("tune")) or draft["tune"] == {}:
+        return ()
+    rest, found = {key: value for key, value in draft.items() if key != "tune"}, []
+    for labels, changes in grid(draft["tune"], key_of(draft, "tune")):
+        for key, _ in changes:
+            if resolve(apply(rest, [c for c in changes if c[0] in TUNABLE]), key).section not in TUNABLE:
+                raise fail(key, f"tune cannot change {key}: only {', '.join(TUNABLE)} leave the windows as they are.")
+        found.append((Variant(labels, base).name, finish(apply(rest, changes))))
+    return tuple(found)
 
 
 def _nested(step: Step) -> list[str]:
