@@ -1,0 +1,37 @@
+"""harx predict with the recommended chain, on a day and on a week of simulated three-axis data at 100 Hz."""
+
+import tempfile
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+from common import command
+
+from harx.datasets.simulated import Simulated
+from harx.preprocess.resample import Resample
+
+DAY = 86_400 * 100
+
+if __name__ == "__main__":
+    recordings = [Resample(100).apply(recording) for recording in Simulated(people=3).read()]
+    with tempfile.TemporaryDirectory() as scratch:
+        folder = Path(scratch)
+        (folder / "data").mkdir()
+        for recording in recordings:
+            for start, stop, activity in recording.runs:
+                table = pl.DataFrame(recording.samples[start:stop, :3], ["acc_x", "acc_y", "acc_z"])
+                table.write_csv(folder / "data" / f"{recording.name}_{activity}.csv")
+        command("-m", "harx", "init", folder / "data", "--rate", 100, "--out", folder / "spec.yaml")
+        command("-m", "harx", "train", folder / "spec.yaml", "--out", folder / "model.harx")
+        block = pl.DataFrame(np.vstack([r.samples[:, :3] for r in recordings]), ["acc_x", "acc_y", "acc_z"])
+        times = []
+        for days in (1, 7):
+            with (folder / "long.csv").open("wb") as file:
+                for first in range(0, days * DAY, len(block)):
+                    time = (pl.int_range(pl.len()) + first) / 100
+                    rows = block.select(time.alias("time"), pl.all()).head(days * DAY - first)
+                    rows.write_csv(file, include_header=first == 0, float_precision=3)
+            cost = command("-m", "harx", "predict", folder / "model.harx", folder / "long.csv", "--out", "labels.csv")
+            times.append(cost.seconds)
+            growth = f"{cost.seconds / times[0]:.1f}x the first"
+            print(f"  {days * DAY:,} rows: {cost.seconds:.0f} s, {growth}; peak {cost.megabytes:.0f} MB", flush=True)

@@ -1,0 +1,22 @@
+"""Run the benchmarks and print each as a ratio to a peer that is measured in the same run.
+
+    python benchmarks/run.py [kernels] [end_to_end] [scale] [predict] [minirocket]
+
+Nothing else should be running. All but kernels and predict need the data sets.
+"""
+
+import os
+import platform
+import subprocess
+import sys
+from pathlib import Path
+
+NAMES = ("kernels", "end_to_end", "scale", "predict", "minirocket")
+
+if __name__ == "__main__":
+    if unknown := set(sys.argv[1:]) - set(NAMES):
+        sys.exit(f"There is no benchmark {', '.join(unknown)}. Choose from: {', '.join(NAMES)}.")
+    print(f"{platform.machine()}, {os.cpu_count()} cores, Python {platform.python_version()}")
+    for name in sys.argv[1:] or NAMES:
+        print(f"\n{name}", flush=True)
+        subprocess.run([sys.executable, Path(__file__).with_name(f"{name}.py")], check=True)
