@@ -21,7 +21,7 @@ docs: $(VENV)/.has-demo
 	$(BIN)/python -c "from harx.report import reference; print(reference.page(), end='')" > docs/components.md
 
 # These two need the data sets. `make regress ALL=1` checks every number rather than the slice.
-tables: $(VENV)/.has-demo
+tables: $(VENV)/.has-emd
 	$(BIN)/python results/make.py
 
 regress: $(VENV)/.has-demo

@@ -1,6 +1,8 @@
 """The commands: the only code that prints or exits. Each imports what it needs when it runs, so --help is quick."""
 
+import atexit
 import errno
+import gc
 import os
 import sys
 import warnings
@@ -47,6 +49,9 @@ def options(
 
 
 def main() -> None:
+    # Importing scikit-learn makes a great many objects that all live on, and collecting among them is wasted time.
+    gc.set_threshold(200_000)
+    atexit.register(gc.freeze)
     progress.display = terminal.show_progress
     warnings.simplefilter("ignore")
     warnings.simplefilter("default", HarxWarning)

@@ -1,11 +1,12 @@
 """How far a score would move with other people. Subjects are the unit: one person's windows are not independent."""
 
 from collections.abc import Sequence
+from functools import cache
 
 import numpy as np
 from scipy.special import stdtr
 
-from harx.evaluation.metrics import scores
+from harx.evaluation.metrics import averaged, margins, scores
 
 RESAMPLES = 2000
 ALPHA = 0.05
@@ -18,16 +19,22 @@ def intervals(by_subject: BySubject) -> dict[str, tuple[float, float]]:
     counts, n = np.array(list(by_subject.values()), dtype=float), len(by_subject)
     if n < 2:
         return {}
-    draws = np.random.default_rng(0).multinomial(n, np.full(n, 1 / n), RESAMPLES)
-    resampled = scores(np.tensordot(draws.astype(float), counts, 1))
-    return {name: tuple(np.percentile(values, [2.5, 97.5]).tolist()) for name, values in resampled.items()}
+    resampled = averaged(*_draws(n) @ margins(counts))
+    ends = np.percentile(list(resampled.values()), [2.5, 97.5], axis=1).T.tolist()
+    return dict(zip(resampled, map(tuple, ends), strict=True))
+
+
+@cache
+def _draws(subjects: int) -> np.ndarray:
+    """How often each subject is drawn, in each resample."""
+    return np.random.default_rng(0).multinomial(subjects, np.full(subjects, 1 / subjects), RESAMPLES).astype(float)
 
 
 def paired_p(first: BySubject, second: BySubject, measure: str) -> float:
     """The two-sided paired t-test over the subjects that both have."""
-    gaps = np.array([scores(first[s])[measure] - scores(second[s])[measure] for s in first if s in second])
-    if len(gaps) < 2 or not gaps.any():
+    if len(shared := [subject for subject in first if subject in second]) < 2:
         return 1.0
+    gaps = np.subtract(*(scores(np.array([own[subject] for subject in shared]))[measure] for own in (first, second)))
     error = max(gaps.std(ddof=1) / np.sqrt(len(gaps)), 1e-300)
     return float(2 * stdtr(len(gaps) - 1, -abs(gaps.mean()) / error))
 

@@ -5,7 +5,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from harx.evaluation.metrics import per_class
+from harx.evaluation.metrics import margins, per_class
 from harx.evaluation.outcome import Outcome
 from harx.runner import prepare
 from harx.runner.prepare import AS_SPECIFIED
@@ -129,7 +129,7 @@ def _scores(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
 
 
 def _classes(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
-    measured = {source: per_class(outcome.confusion) for source, outcome in _distinct(row).items()}
+    measured = {source: per_class(*margins(outcome.confusion)) for source, outcome in _distinct(row).items()}
     for i, activity in enumerate(row.trials[AS_SPECIFIED].segments.recordings.activities):
         for measure in ("precision", "recall", "macro_f1"):
             for source, values in ({PUBLISHED: row.variant.published} | measured).items():
@@ -148,5 +148,5 @@ def _confusion(row: Row, rows: list[Row]) -> Iterator[tuple[Labels, str, Cell]]:
             labels = (("Source", source), ("True", activity))
             for name, count in zip(activities, counts[i] * totals[i] / max(1, counts[i].sum()), strict=True):
                 yield labels, name, number(count, 0)
-            for measure, values in per_class(counts).items():
+            for measure, values in per_class(*margins(counts)).items():
                 yield labels, f"{MEASURES[measure]} (%)", number(values[i], 1)

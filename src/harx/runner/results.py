@@ -95,10 +95,11 @@ class Results:
         return [
             {"table": row.table.id, "variant": row.variant.name, "protocol": protocol, "subject": subject}
             | {"predictions": int(counts.sum())}
-            | {name: float(value) for name, value in scores(counts).items() if name in ("accuracy", "macro_f1")}
+            | {name: float(own[name][i]) for name in ("accuracy", "macro_f1")}
             for row in self.rows
             for protocol, outcome in row.outcomes.items()
-            for subject, counts in outcome.by_subject.items()
+            for own in [scores(np.array(list(outcome.by_subject.values())))]
+            for i, (subject, counts) in enumerate(outcome.by_subject.items())
         ]
 
     @property

@@ -1,5 +1,6 @@
 """Run the tasks that the cache lacks, here or on a Dask cluster, and store each result as it arrives."""
 
+import gc
 import os
 import signal
 import threading
@@ -60,6 +61,7 @@ def perform(key: str, call: Call) -> tuple[str, Done | Failure]:
 def _follow(parent: int) -> None:
     """In a worker: leave Ctrl-C to the parent, and end with it even if it is killed."""
     signal.signal(signal.SIGINT, signal.SIG_IGN)
+    gc.set_threshold(50_000)  # A worker imports scikit-learn next, which makes many objects and frees none.
 
     def watch() -> None:
         while os.getppid() == parent:
