@@ -31,6 +31,7 @@ from harx.spec.load import load
 RESULTS = Path(__file__).parents[1] / "results"
 SLICE = RESULTS / "regression.csv"
 SPECS = sorted(path.parent.name for path in RESULTS.glob("*/scores.csv") if path.parent.name != "demo")
+LARGE = ("hybrid_usc_had", "hybrid_motionsense")  # These take first variants. hybrid_im_wsha covers the second ones.
 SMALL = 4000  # training rows, summed over the folds
 
 # On one machine nothing moves at all. Another processor or library version rounds differently, which a long training
@@ -62,7 +63,7 @@ def moved(where: str, committed: str, now: str, allowed: float) -> Iterator[str]
 
 def compute_slice(name: str) -> list[Record]:
     tables, preparer = load(name).tables, Preparer()
-    variants = [table.variants[min(1, len(table.variants) - 1)] for table in tables]
+    variants = [table.variants[min(name not in LARGE, len(table.variants) - 1)] for table in tables]
     trials = [preparer.trials(variant.experiment)[AS_SPECIFIED] for variant in variants]
     small = [sum(len(train) for train, _ in trial.splits) <= SMALL for trial in trials]
     with workers.start() as pool:

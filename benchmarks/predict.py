@@ -1,4 +1,4 @@
-"""harx predict with the recommended chain, on a day and on a week of simulated three-axis data at 100 Hz."""
+"""harx predict with the recommended chain and no overlap, on a day and a week of simulated 3-axis data at 100 Hz."""
 
 import tempfile
 from pathlib import Path
@@ -22,7 +22,7 @@ if __name__ == "__main__":
                 table = pl.DataFrame(recording.samples[start:stop, :3], ["acc_x", "acc_y", "acc_z"])
                 table.write_csv(folder / "data" / f"{recording.name}_{activity}.csv")
         command("-m", "harx", "init", folder / "data", "--rate", 100, "--out", folder / "spec.yaml")
-        command("-m", "harx", "train", folder / "spec.yaml", "--out", folder / "model.harx")
+        command("-m", "harx", "train", folder / "spec.yaml", "--set", "overlap=0", "--out", folder / "model.harx")
         block = pl.DataFrame(np.vstack([r.samples[:, :3] for r in recordings]), ["acc_x", "acc_y", "acc_z"])
         times = []
         for days in (1, 7):

@@ -77,7 +77,8 @@ tables:
     across: chain
     show: macro_f1
   ingredients:
-    title: What each ingredient is worth, on two of the development sets
+    title: What each ingredient is worth on WHARF, the hardest of the development sets
+    set: *wharf
     vary:
       without:
         nothing: {}
@@ -90,6 +91,4 @@ tables:
         linear model: {linear: 0}
         trees: {linear: 1}
         class weights: {class_weight: equal_windows}
-      dataset: {hapt: {}, wharf: *wharf}
-    across: dataset
     show: macro_f1

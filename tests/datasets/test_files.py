@@ -76,6 +76,8 @@ FORMS = {
     "a row of units": text([["s", "", "", "g", "g", "g"], *ROWS]),
     "stray spaces": text().replace(",", " , "),
     "stray case": text(changed(3, 2, " NO")),
+    "an accent apart": text(changed(30, 2, "cafe\u0301")),
+    "one stray byte": text().encode().replace("é".encode(), b"\xe9", 1),
     "reordered": text([row[::-1] for row in ROWS], HEADER[::-1]),
     "a column of notes": text(
         [[*row, "two\nlines" if i == 3 else ""] for i, row in enumerate(ROWS)], [*HEADER, "note"]
@@ -182,6 +184,7 @@ DAYS = [[f"0{1 + i // 20}/02/2024 10:00:{i / 50:05.2f}", *row[1:]] for i, row in
     [
         ("title\n\n" + text(changed(7, 4, "1.2.4")), r'a.csv:11: column "acc_y" has "1.2.4", which is not a number'),
         (text(changed(0, 3, "oops")), 'a.csv:2: column "acc_x" has "oops"'),
+        (text(changed(7, 0, "#DIV/0!")), 'a.csv:9: column "time" has "#DIV/0!"'),
         (text(changed(7, 4, "inf")), 'a.csv:9: column "acc_y" has "inf"'),
         (text(changed(7, 0, "")), 'a.csv:9: column "time".*not a time'),
         (text(changed(7, 1, "")), "a.csv:9.*no subject"),
@@ -252,3 +255,9 @@ def test_sensors_in_separate_files_are_aligned(app):
 def test_files_without_a_header():
     (only,) = Files(str(write(Path("d"), {"walk.txt": text_of(VALUES)}) / "{activity}.txt"), rate=50).read()
     assert ([channel.name for channel in only.channels], only.samples.tolist()) == (["x", "y", "z"], VALUES.tolist())
+
+
+@pytest.mark.parametrize("cell", ["1,234.5", "1.234,5", "1 234,5", "1\u202f234,5", "1\u00a0234,5", "1'234.5"])
+def test_thousands(cell):
+    (only,) = read(text([[i * 20, "a", cell] for i in range(5)], ["time_ms", "label", "v"], delimiter=";"))
+    assert only.samples[:, 0].tolist() == [1234.5] * 5

@@ -96,15 +96,14 @@ def to_latex(grid: Grid) -> str:
 
     columns = "".join("r" if is_numeric(grid, i) else "l" for i in range(len(grid.header)))
     lines = [
-        r"% Needs \usepackage{booktabs,adjustbox}",
+        r"% Needs \usepackage{booktabs}",
         r"\begin{table}",
         r"\centering",
         rf"\caption{{{latex_text(grid.title)}}}",
-        r"\begin{adjustbox}{max width=\linewidth}",
+        r"\small" if len(grid.header) < 6 else r"\scriptsize",
         rf"\begin{{tabular}}{{{columns}}}",
         *(r"\toprule", line(grid.header), r"\midrule", *map(line, grid.rows), r"\bottomrule"),
         r"\end{tabular}",
-        r"\end{adjustbox}",
         rf"\par\smallskip\raggedright\footnotesize {latex_text(' '.join(grid.notes))}",
         r"\end{table}",
     ]

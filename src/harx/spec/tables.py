@@ -11,7 +11,7 @@ from harx.core.errors import suggest
 from harx.spec.experiment import Experiment, Step, is_none, make_experiment
 from harx.spec.memory import in_time_order
 from harx.spec.overrides import Draft, apply, grid, resolve
-from harx.spec.source import check_keys, fail, key_of, plain, where
+from harx.spec.source import MAX_VARIANTS, check_keys, fail, key_of, plain, where
 
 KEYS = ("title", "note", "set", "vary", "show", "across", "published")
 # What `show` may list, with its heading.
@@ -101,6 +101,8 @@ def make_table(id: str, raw: Any, base: Draft) -> Table:
         raise fail(key_of(raw, "set"), "set must map parameters to values, as in {selector: cfs}.")
     draft = apply(base, list(changes.items()))
     combinations = grid(raw.get("vary") or {}, key_of(raw, "vary"))
+    if isinstance(tune := draft.get("tune"), dict) and len(combinations) * len(grid(tune, "tune")) > MAX_VARIANTS:
+        raise fail(tune, f"with tune, this table has over {MAX_VARIANTS:,} variants. Use fewer values.")
     variants = [Variant(labels, finish(apply(draft, changes))) for labels, changes in combinations]
     axes = [axis for axis, _ in variants[0].labels]
     if (across := text(raw, "across")) and across not in axes:

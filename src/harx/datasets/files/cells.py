@@ -3,6 +3,7 @@
 import csv
 import gzip
 import io
+import re
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from datetime import time
@@ -94,7 +95,7 @@ def _repaired(text: str, notes: Notes) -> str:
         text.encode()
     except UnicodeEncodeError:
         notes["Text that is not UTF-8 was read as cp1252 (Western European). If names look wrong, set encoding."] += 1
-        return text.encode(errors="surrogateescape").decode("cp1252", "replace")
+        return re.sub("[\udc80-\udcff]", lambda byte: bytes([ord(byte[0]) & 255]).decode("cp1252", "replace"), text)
     return text
 
 
@@ -118,7 +119,8 @@ def _from_text(file: File, text: str, line: int, separator: str, width: int) -> 
     row, cells = pl.col("row"), pl.col("cells")
     frame = pl.DataFrame({"row": text.split("\n")}).with_row_index(LINE, line)
     frame = frame.filter(
-        row.str.strip_chars(f" \t\xa0{separator}") != "", ~row.str.contains(r"^\s*(#([^Nn]|.[^/]|$)|//|%)")
+        row.str.strip_chars(f" \t\xa0{separator}") != "",
+        ~row.str.contains(dialect.COMMENT) | row.str.contains(dialect.NO_COMMENT),
     )
     frame = frame.select(LINE, cells=row.str.extract_all(r"\S+") if separator == " " else row.str.split(separator))
     for number, found in frame.filter(cells.list.len() != width).iter_rows():

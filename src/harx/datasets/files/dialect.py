@@ -11,9 +11,11 @@ from typing import NamedTuple
 from harx.core.errors import InputError
 
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
-COMMENTS = ("#", "//", "%")
+COMMENT = r"^\s*(#|//|%)"
+NO_COMMENT = r"^\s*#(\d|[A-Z/0]+[!?]|N/A|n/a)"  # A subject such as #3, or a spreadsheet's error, is data.
+_GROUPING = " '’\u00a0\u2009\u202f"
 UNIT = r"[mµμun]?s|sec|secs|seconds?|m?g|m/s.{0,3}|m ?s\^?-2|(rad|deg|°)(/s)?|dps|[µμun]t|mv|hpa|bpm"
-_NUMBER = re.compile(r"[-+−]?(\d+([., '’  ]\d{3})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
+_NUMBER = re.compile(rf"[-+−]?(\d+([.,{_GROUPING}]\d{{3}})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
 
 
 class Layout(NamedTuple):
@@ -31,7 +33,7 @@ def is_text(cell: str) -> bool:
 
 
 def is_comment(first_cell: str) -> bool:
-    return first_cell.startswith(COMMENTS) and not first_cell.lower().startswith("#n/a")
+    return bool(re.match(COMMENT, first_cell)) and not re.match(NO_COMMENT, first_cell)
 
 
 def split(line: str, separator: str) -> list[str]:
@@ -112,7 +114,7 @@ def _names(row: list[str], width: int) -> list[str] | None:
 
 def grouped(mark: str) -> str:
     """A pattern for numbers whose thousands are marked, given the decimal mark."""
-    return rf"^[-+]?[1-9]\d{{0,2}}(?:[{'.' if mark == ',' else ','} '’  ]\d{{3}})+(?:[{mark}]\d*)?$"
+    return rf"^[-+]?[1-9]\d{{0,2}}(?:[{'.' if mark == ',' else ','}{_GROUPING}]\d{{3}})+(?:[{mark}]\d*)?$"
 
 
 def find_decimal(cells: Sequence[str]) -> str:

@@ -8,6 +8,7 @@ from dataclasses import dataclass, field
 from functools import partial
 from pathlib import Path, PurePosixPath
 from typing import Any
+from unicodedata import normalize
 
 from harx.core.errors import InputError, listing
 from harx.datasets.archive import DAMAGE, Archive
@@ -64,6 +65,7 @@ def find(pattern: str) -> tuple[list[File], list[str]]:
         name = str(path.parent.parent / path.name) if alone else member
         if not re.search(SUFFIX, name, re.IGNORECASE) or member.startswith(outputs):
             continue
+        name = normalize("NFC", name)  # macOS stores an accent apart from its letter.
         match = next(filter(None, (expression.fullmatch(name) for expression in expressions)), None)
         if match is None or (name != rest and re.search(_NOT_DATA, name, re.IGNORECASE)):
             skipped.append(name)

@@ -4,6 +4,7 @@ import re
 from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import chain
+from unicodedata import normalize
 
 import numpy as np
 import polars as pl
@@ -48,7 +49,7 @@ def name_and_unit(heading: str) -> tuple[str, str]:
     found = found if found and found[1].lower() not in ("x", "y", "z") and not found[1].isdigit() else None
     found = found or re.search(rf"(?<=[xyzXYZ])[ _]({dialect.UNIT})$", heading, re.IGNORECASE)
     name = heading[: found.start()] if found else heading
-    return "_".join(re.findall(r"[^\W_]+", name.lower())), found[1].strip() if found else ""
+    return "_".join(re.findall(r"[^\W_]+", normalize("NFKC", name).lower())), found[1].strip() if found else ""
 
 
 def key(heading: str) -> str:
@@ -60,7 +61,7 @@ def tidy(column: pl.Series) -> pl.Series:
     """Labels and ids as text with single spaces, and "" for none. A spreadsheet's 3.0 is 3."""
     text = column.cast(pl.String).fill_null("")
     spellings = text.unique().to_list()
-    tidied = [re.sub(r"^(\d+)[.,]0$", r"\1", " ".join(spelling.split())) for spelling in spellings]
+    tidied = [re.sub(r"^(\d+)[.,]0$", r"\1", " ".join(normalize("NFKC", spelling).split())) for spelling in spellings]
     return text.replace(spellings, ["" if spelling.lower() in _NO_LABEL else spelling for spelling in tidied])
 
 
