@@ -39,14 +39,22 @@ STUDIES = [
     ("Duplicates in MotionSense", "audit glcm_motionsense", "duplicates"),
     ("Duplicates in IM-WSHA", "audit hybrid_im_wsha", "duplicates"),
     (
-        "WHARF: how the classes are cut, and how the network is trained",
-        "sweep segmentation_wharf --set repeats=10 --set size=none --set epochs=200 --param "
-        "'segmentation={name: sliding, length: 256},whole' --param balance=first,random --param solver=lbfgs,adam",
+        "WHARF: how the classes are cut, and how long the network is trained",
+        "sweep segmentation_wharf --set repeats=10 --set size=none --param "
+        "'segmentation={name: sliding, length: 128},{name: sliding, length: 256},whole' "
+        "--param balance=first,random --param epochs=25,100",
         "sweep",
     ),
     (
-        "HAPT at 512 samples: how the classes are cut",
-        "sweep segmentation_hapt_acc --set repeats=10 --set length=512 --set size=104 --param balance=first,random",
+        "HAPT's accelerometer at 512 samples: the same two choices",
+        "sweep segmentation_hapt_acc --set repeats=10 --set length=512 --set size=104 "
+        "--param balance=first,random --param epochs=25,100",
+        "sweep",
+    ),
+    (
+        "HAPT's gyroscope on whole recordings: the same two choices",
+        "sweep segmentation_hapt_gyro --set repeats=10 --set segmentation=whole --set size=120 "
+        "--param balance=first,random --param epochs=25,100",
         "sweep",
     ),
     (

@@ -131,7 +131,7 @@ class EqualParts(Whole, name="equal_parts"):
 class Sliding(Segmenter, name="sliding"):
     """Windows of one length inside each labelled run. An incomplete last window is never kept.
 
-    length: In samples, or in seconds such as "2.5s".
+    length: A bare number counts samples, and one that ends in s counts seconds.
     overlap: The share of a window that the next one repeats, from 0 to below 1.
     continuous: Slide along whole recordings, blind to the labels. A window that is not all one activity is unlabelled
         and is not scored. By default only for a model with memory, which needs it.

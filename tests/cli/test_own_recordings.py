@@ -43,6 +43,8 @@ def save(table, path, **options):
         ("subject_1_walk_trial_1 subject_2_sit_down_trial_2", "{subject}_{activity}_*"),
         ("ann_walking_upstairs bob_sitting ann_sitting", "{subject}_{activity}"),
         ("walk_1 walk_2 sit_1", "{activity}_*"),
+        ("charlie/sitting julie/walking tom/sitting", "{subject}/{activity}"),
+        ("s1/walk_1 s2/sit_1", "{subject}/{activity}_*"),
         ("1/tennis 2/golf", "{subject}/{activity}"),
         (
             "p1/walk/Accelerometer p1/walk/Gyroscope p2/sit/Accelerometer p2/sit/Gyroscope",
@@ -119,11 +121,11 @@ def test_reading_in_blocks_changes_nothing(harx, trained, read_csv, monkeypatch)
 
 def test_names_rates_units_and_bouts(harx, trained, read_csv):
     save(frame(trained), "same.csv")
-    assert not harx("predict", "model.harx", "same.csv", "--out", "same.out").err
+    assert not harx("predict", "model.harx", "same.csv", "--out", "labels.csv").err
     fine = frame(trained).select(pl.all().repeat_by(2).explode()).with_columns(time=17e11 + pl.int_range(pl.len()) * 10)
     save(fine.select(fine.columns[::-1]).rename(str.upper), "other.csv")
     shown = harx("predict", "model.harx", "other.csv", "--out", "bouts.csv", "--bouts", "--plot", "t.png").out
-    bouts, windows = read_csv("bouts.csv"), read_csv("same.out")
+    bouts, windows = read_csv("bouts.csv"), read_csv("labels.csv")
     assert [b["start"] for b in bouts[1:]] == [b["end"] for b in bouts[:-1]]
     assert (bouts[0]["time"], bouts[-1]["end"]) == ("2023-11-14T22:13:20.000", windows[-1]["end"])
     assert {b["activity"] for b in bouts} == {w["activity"] for w in windows}
@@ -133,6 +135,8 @@ def test_names_rates_units_and_bouts(harx, trained, read_csv):
     assert "Is it m/s² for g?" in harx("predict", "model.harx", "metric.csv").err
     save(frame(trained).drop("gyro_z"), "fewer.csv")
     assert '"gyro_z"' in harx("predict", "model.harx", "fewer.csv", code=2).err
+    save(frame(trained).select("time", x="gyro_x", y="gyro_y", z="gyro_z"), "Gyroscope.csv")
+    assert 'needs "acc_x"' in harx("predict", "model.harx", "Gyroscope.csv", code=2).err
     assert "would be lost" in harx("predict", "model.harx", "same.csv", "--out", "same.csv", code=2).err
 
 

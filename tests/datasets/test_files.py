@@ -82,6 +82,8 @@ FORMS = {
     "a column of notes": text(
         [[*row, "two\nlines" if i == 3 else ""] for i, row in enumerate(ROWS)], [*HEADER, "note"]
     ),
+    "a semicolon after each row": text(lineterminator=";\n"),
+    "a constant fact": text([[*row, 34] for row in ROWS], [*HEADER, "Alter"]),
     "unicode minus": text().replace("-", "−"),
 }
 
@@ -261,3 +263,18 @@ def test_files_without_a_header():
 def test_thousands(cell):
     (only,) = read(text([[i * 20, "a", cell] for i in range(5)], ["time_ms", "label", "v"], delimiter=";"))
     assert only.samples[:, 0].tolist() == [1234.5] * 5
+
+
+def test_a_numeric_subject_in_a_file_without_a_header():
+    rows = [[subject, "Sitting", 10**12 + i * 50 * 10**6, *VALUES[i % 40]] for subject in (33, 7) for i in range(200)]
+    found = read(text(rows, None, lineterminator=";\n"))
+    assert [(r.subject, r.rate, r.samples.shape, r.runs[0].activity) for r in found] == [
+        (subject, 20, (200, 3), "Sitting") for subject in ("33", "7")
+    ]
+
+
+@pytest.mark.parametrize("stem", ["2024-03-14 10:00:", "10:00:", "00:00:"])
+def test_spans_as_date_times_times_of_day_or_times_since_the_start(stem):
+    rows = [[f"2024-03-14 10:00:{i / 10:04.1f}", i] for i in range(100)]
+    Path("l.csv").write_text(f"start,end,activity\n{stem}01,{stem}03,a\n{stem}05,{stem}09,b\n")
+    assert read(text(rows, ["time", "v"]), annotations="l.csv")[0].runs == ((10, 30, "a"), (50, 90, "b"))

@@ -63,3 +63,13 @@ def test_the_report_leads_with_the_verdict_and_ends_with_the_command(harx, spec)
 
 def test_the_reference_page_is_current():
     assert (ROOT / "docs/components.md").read_text(encoding="utf-8") == reference.page(), "Run: make docs"
+
+
+@pytest.mark.parametrize("family", ["hilbert_huang", "envelope_spectrum"])
+def test_figures_of_transforms_selectors_and_rules(spec, family):
+    changes = {"features": family, "preprocess": ["median", {"name": "resample", "rate": 40}], "selector": "sgd"}
+    changes |= {"classifier": {"name": "gffsm", "population": 2, "generations": 1}, "cv": "leave_one_subject_out"}
+    run(spec, set=changes, tables=["main"], out="out")
+    drawn = {path.stem.removeprefix("main.") for path in Path("out/figures").iterdir()}
+    assert drawn == {"confusion", "subjects", "selected", "loss", "memberships", "signal"}
+    assert Path("out/rules.md").read_text(encoding="utf-8").count("THEN") == 4 * 36

@@ -148,5 +148,5 @@ def _show_plan(results: "Results", target: Path) -> None:
         folds = sum(len(trial.splits) for trial in row.trials.values())
         rows.append([row.table.id, row.variant.name, *(Number(n, 0) for n in (samples, len(row.matrix.names), folds))])
     notes = [*dict.fromkeys(note for row in results.rows for note in row.notes), f"A run would write to {target}"]
-    header = ["Table", "Variant", "Samples", "Features", "Folds"]
+    header = ["Table", "Variant", "Samples", "Features", "Fits"]
     terminal.show(Grid("plan", f"{results.spec.title}: dry run", header, rows, notes))

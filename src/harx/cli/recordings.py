@@ -99,14 +99,14 @@ def predict(
 
     if bouts and not out:
         raise InputError("--bouts shapes the file that --out writes. Add --out labels.csv.")
-    for target, suffixes in ((out, ()), (plot, (".png",))):
+    for target, suffixes in ((out, (".csv", ".txt")), (plot, (".png",))):
         if target:
             export.check_target(target, suffixes, [model, *files])
     check_keys(given := _reading(changes, rate), parameters(Options), "predict")
     params = make_step("dataset", {"name": "files", "path": ""} | given).params
     timeline = predict(load(model), files, Options(**{key: params[key] for key in parameters(Options)}))
     for note in timeline.notes:
-        terminal.say(f"warning: {note}")
+        terminal.say(f"{'warning' if note.startswith('The unit') else 'note'}: {note}")
     if out:
         export.write_timeline(out, timeline.bouts() if bouts else timeline)
     if plot:

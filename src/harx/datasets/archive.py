@@ -74,7 +74,8 @@ class Archive:
 
     def digest(self) -> str:
         total = hashlib.sha256()
-        for name, opener in (self.members if self.path.is_dir() else {"": partial(self.path.open, "rb")}).items():
+        files: dict[str, Any] = self.members if self.path.is_dir() else {"": partial(self.path.open, "rb")}
+        for name, opener in files.items():
             with self._guarded(name), opener() as file:
                 total.update(os.fsencode(name) + hashlib.file_digest(file, "sha256").digest())
         return total.hexdigest()

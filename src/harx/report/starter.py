@@ -1,6 +1,7 @@
 """For `harx init`: what a user's files hold, and a spec that runs the recommended chain on them."""
 
 import os
+import re
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -61,12 +62,13 @@ def start(path: Path, out: Path, given: dict[str, Any]) -> Starter:
     for key in params.keys() & {"path", "annotations"}:
         params[key] = Path(os.path.relpath(Path(params[key]).expanduser(), out.parent)).as_posix()
 
+    title = "Activities in " + Path(re.split(r"[*{]", str(path))[0]).resolve().name
     recommended = source.plain(source.read(bundled()["benchmark"], "benchmark"))
     lines = [
         f"# Written by harx init. Next: harx run {out.name}",
         "# Paths start at this file's folder. For what any key means: harx list NAME",
         f"format: {FORMAT}",
-        f"title: {_yaml(f'Activities in {path.resolve().name}')}",
+        f"title: {_yaml(title)}",
         "",
         *(f"# {' '.join(sentence.split())}" for sentence in guesses),
         "dataset:",

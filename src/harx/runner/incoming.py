@@ -25,6 +25,12 @@ class Incoming:
         self.model, self.options, self.notes = model, options, notes
         files = [file for path in paths for file in find(path)[0]]
         tables = [Table(_with_sensor(file) if len(files) > 1 else file, options, notes) for file in files]
+        if [c.name for c in tables[0].channels.values()] in (list("xyz"), list("zyx")) and model.channels[
+            0
+        ].name != "x":
+            # Bare axes could be any sensor's, unless the file's name says whose.
+            named = _with_sensor(files[0])
+            tables = [Table(named, options, notes)] if is_sensor(named.fields["sensor"]) else tables
         self.where = listing((file.where for file in files), 3)
         places = self._match([(table, i, channel) for table in tables for i, channel in table.channels.items()])
         self.columns = {table: [i for own, i in places if own is table] for table, _ in places}
@@ -46,11 +52,10 @@ class Incoming:
             if not found and len(offered) == len(wanted) and not any(table.named for table, _, _ in offered):
                 found = [offered[number]]
             if len(found) != 1:
-                raise InputError(
-                    f'{self.where}: the model needs one channel "{channel.name}", and {len(found) or "none"} of '
-                    f"{listing((offer[2].name for offer in offered), 12)} match. Give one recording at a time, or name "
-                    "its columns with --set columns=..."
-                )
+                names = listing((offer[2].name for offer in found or offered), 20)
+                many = f"{names} all fit. Give only one recording, and only the file of the sensor that was trained on."
+                none = f"there are {names}. If one of them is it, name the columns with --set columns=..."
+                raise InputError(f'{self.where}: the model needs "{channel.name}", and {many if found else none}')
             table, column, own = found[0]
             if key(own.name) != key(channel.name):
                 self.notes[f'"{own.name}" is taken for the model\'s "{channel.name}".'] += 1

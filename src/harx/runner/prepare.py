@@ -3,6 +3,7 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, replace
 from functools import cache as memoised
+from functools import cached_property
 
 import numpy as np
 
@@ -28,7 +29,7 @@ class Trial:
     segments: Segments
     splits: list[Split]
 
-    @property
+    @cached_property
     def shares_subjects(self) -> bool:
         subject = self.segments.subject
         return any(np.isin(subject[test], subject[train]).any() for train, test in self.splits)

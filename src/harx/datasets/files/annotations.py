@@ -56,6 +56,8 @@ def read(file: File, options: Options, notes: Notes) -> list[Span]:
     frame, dates, edges = pl.concat(list(blocks)), clock.DateTimes(options, notes), []
     for i in (columns["start"], columns["end"]):
         column = frame[str(i)]
+        if re.fullmatch(r"\d+:\d\d", str(column[0])):
+            raise InputError(f'{file.where}: "{column[0]}" may be in minutes or in hours. Write it as hh:mm:ss.')
         values = cells.numbers(column, decimal)[0].fill_null(np.nan).to_numpy() if numeric[i] else dates.seconds(column)
         for row in np.flatnonzero(~np.isfinite(values)).tolist():
             raise InputError(
@@ -70,7 +72,7 @@ def read(file: File, options: Options, notes: Notes) -> list[Span]:
             f"{file.where}:{line}",
             start,
             end,
-            unit if numeric[columns["start"]] else "s",
+            unit if numeric[columns["start"]] else "clock",
             activity,
             subject,
             name,
@@ -111,6 +113,10 @@ def in_seconds(spans: list[Span], unit: str, first: float, rate: float) -> np.nd
     edges = np.zeros((len(spans), 2))
     for i, span in enumerate(spans):
         own = np.array([span.start, span.end])
+        if span.unit == "clock":  # Without a date, it is a time of day or a time since the start, whichever is nearer.
+            midnight, dateless = first // 86_400 * 86_400, span.start < clock.EPOCH
+            edges[i] = own + dateless * (midnight if abs(midnight + span.start - first) <= span.start else first)
+            continue
         edges[i] = clock.to_seconds(own, span.unit or unit or "s", Options(rate=rate))
         if span.unit == "samples":
             edges[i] += first

@@ -29,6 +29,7 @@ class Part:
     timed: bool
     unit: str
     first: float
+    varying: list[Channel]
     pace: tuple[int, float]
     place: int
 
@@ -62,11 +63,13 @@ def recordings(options: Options, path: str, labels: str | None, end_included: bo
         activities.add(span.activity)
     with tempfile.TemporaryFile() as store:
         groups = _first_pass(files, options, bool(labels), store, subjects, activities, notes)
-        rate, channels = _rate(groups, options), _channels(groups)
+        rate, channels = _rate(groups, options), _channels(groups, notes)
         own_spans = {}
         for (name, subject, part), parts in groups.items():
             own = annotations.belonging(spans, subject, name, part)
             own_spans[name, subject, part] = own, annotations.in_seconds(own, parts[0].unit, parts[0].first, rate)
+            if parts[0].unit not in ("", "s") and any(not span.unit for span in own):
+                notes[f"Spans are read in {parts[0].unit}, as the clock is. For seconds, call the column start_s."] += 1
         if end_included is None:
             end_included = sum(annotations.ends_look_included(edges, rate) for _, edges in own_spans.values()) > 0
             notes["A span's end is taken to be its last sample. If it is not, set end_included."] += end_included
@@ -158,8 +161,9 @@ def _first_pass(
                     subjects.add(subject, count)
                 channels = [channel for i, channel in table.channels.items() if i not in empty]
                 time = rows["time"].to_numpy()
-                part = Part(file, channels, "time" in table.roles, table.unit, 0, grid.pace(time), store.tell())
-                part.first = time[0] if part.timed else 0
+                varying = [c for i, c in table.channels.items() if i not in empty and rows[str(i)].n_unique() > 1]
+                timed = "time" in table.roles
+                part = Part(file, channels, timed, table.unit, time[0] * timed, varying, grid.pace(time), store.tell())
                 groups[
                     file.recording, subject.casefold(), rows["recording"][0] if "recording" in rows.columns else ""
                 ].append(part)
@@ -172,7 +176,7 @@ def _first_pass(
         if not annotated and file.recording not in labelled:
             raise InputError(
                 f"{file.where}: nothing says which activity this is. Set activity_column, give annotations, "
-                "or put {activity} in the path."
+                f"or put {{activity}} in the path. The columns are {listing(sorted(filter(None, headings)), 20)}."
             )
     return groups
 
@@ -181,7 +185,7 @@ def _rate(groups: Groups, options: Options) -> float:
     """The spec's, or else the usual rate of the fastest sensor."""
     if options.rate:
         return options.rate
-    rates = defaultdict(list)
+    rates: dict[str, list[float]] = defaultdict(list)
     for part in (part for parts in groups.values() for part in parts):
         if not part.timed:
             raise NoRate(
@@ -199,7 +203,7 @@ class NoRate(InputError):
     """Neither the files nor the spec give a rate."""
 
 
-def _channels(groups: Groups) -> tuple[Channel, ...]:
+def _channels(groups: Groups, notes: Notes) -> tuple[Channel, ...]:
     """Sorted by name, so that the order of the columns in a file changes nothing."""
     known: dict[str, tuple[Channel, str]] = {}
     for parts in groups.values():
@@ -221,6 +225,11 @@ def _channels(groups: Groups) -> tuple[Channel, ...]:
                 f'{parts[0].file.where}: it lacks the channel "{channel.name}", which {there} has. List that column '
                 "under ignore, or, if each sensor has its own file, put {sensor} in the path."
             )
+    # Such a column is a fact about the person or the session, which a model would learn in place of the movement.
+    varying = {key(channel.name) for parts in groups.values() for part in parts for channel in part.varying}
+    for name in sorted(known.keys() - varying) if varying else ():
+        if not known[name][0].sensor:
+            notes[f'The column "{known.pop(name)[0].name}" never changes within a recording, so it is no channel.'] += 1
     return tuple(known[name][0] for name in sorted(known, key=natural))
 
 

@@ -50,12 +50,15 @@ def read(file: File, options: Options, notes: Notes) -> Cells:
         raise InputError(f"{file.where}: this is not a text table. Save it as CSV, Parquet or xlsx.")
     named = {"tab": "\t", "space": " "}.get(options.separator or "", options.separator)
     separator = named or dialect.find_separator(lines)
-    layout, decimal = _layout(file, [dialect.split(line, separator) for line in lines], options)
+    # WISDM and files modelled on it end each row with a semicolon, though commas part the cells.
+    trim = separator != ";" and any(line.endswith(";") for line in lines)
+    rows = [dialect.split(line.removesuffix(";" * trim), separator) for line in lines]
+    layout, decimal = _layout(file, rows, options)
 
     def blocks() -> Iterator[pl.DataFrame]:
         line = layout.first + 1
         for block in chain([text.split("\n", layout.first)[-1]], texts):
-            yield _from_text(file, block, line, separator, len(layout.numeric))
+            yield _from_text(file, block.replace(";\n", "\n") if trim else block, line, separator, len(layout.numeric))
             line += block.count("\n")
 
     return Cells(layout.header, layout.numeric, decimal, blocks())

@@ -28,8 +28,13 @@ def is_number(cell: str) -> bool:
     return bool(_NUMBER.fullmatch(cell))
 
 
+def is_value(cell: str) -> bool:
+    """A number or a time: what a row of data has and a header has not."""
+    return is_number(cell) or bool(re.fullmatch(r"([\w/., -]*\d[ T_])?\d+:\d\d[\w:.,+ -]*", cell))
+
+
 def is_text(cell: str) -> bool:
-    return cell.lower() not in MISSING and not is_number(cell)
+    return cell.lower() not in MISSING and not is_value(cell)
 
 
 def is_comment(first_cell: str) -> bool:
@@ -52,7 +57,7 @@ def find_separator(lines: Sequence[str]) -> str:
     lines = [line for line in lines if line.strip() and not is_comment(line)][-60:]
     share = {}
     for separator in "\t;|, ":
-        rows = [row for line in lines if any(map(is_number, row := split(line, separator)))]
+        rows = [row for line in lines if any(map(is_value, row := split(line, separator)))]
         width, count = Counter(map(len, rows)).most_common(1)[0] if rows else (0, 0)
         if width > 1 and count >= min(len(lines) / 2, max(1, len(lines) - 4)):
             share[separator] = sum(is_number(cell) for row in rows for cell in row) / sum(map(len, rows))
@@ -64,19 +69,19 @@ def find_separator(lines: Sequence[str]) -> str:
 
 def find_layout(rows: Sequence[list[str]], header_row: int | None = None) -> Layout:
     """Rows above the header are titles and comments. Every row below it is data, so that a bad one is reported."""
-    sample = [row for row in rows if any(map(is_number, row)) and not is_comment(row[0])][-60:]
+    sample = [row for row in rows if any(map(is_value, row)) and not is_comment(row[0])][-60:]
     if not sample:
         raise InputError("there are no numbers in its first lines. If it is no recording, leave it out of the path.")
     width = Counter(map(len, reversed(sample))).most_common(1)[0][0]
     columns = list(zip(*(row for row in sample if len(row) == width), strict=True))
-    numeric = [sum(map(is_number, column)) >= sum(map(is_text, column)) for column in columns]
-    counted = [i for i, column in enumerate(columns) if numeric[i] and any(map(is_number, column))]
+    numeric = [2 * sum(map(is_number, own)) >= sum(cell.lower() not in MISSING for cell in own) for own in columns]
+    counted = [i for i, own in enumerate(columns) if sum(map(is_value, own)) >= max(1, sum(map(is_text, own)))]
     if header_row is not None:
         return Layout(_names(rows[header_row], width) or rows[header_row], header_row + 1, numeric)
     header, first = None, None
     for i, row in enumerate(rows):
         names = _names(row, width)
-        numbers, words = (sum(test(row[k]) for k in counted if k < len(row)) for test in (is_number, is_text))
+        numbers, words = (sum(test(row[k]) for k in counted if k < len(row)) for test in (is_value, is_text))
         if names and 2 * sum(is_text(names[k]) for k in counted) > len(counted) and not any(map(is_number, names)):
             if header and all(re.fullmatch(rf"[(\[]?({UNIT}|-?)[)\]]?|[(\[].*[)\]]", name, re.I) for name in names):
                 names = [f"{name} ({unit.strip('()[]')})" for name, unit in zip(header, names, strict=False)]

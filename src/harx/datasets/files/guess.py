@@ -15,8 +15,8 @@ from harx.datasets.files.options import Options
 from harx.datasets.files.table import Table
 
 _ACTIVITY = (
-    r"walk|wlk|run(?![-_ ]?\d)|jog|sit|stand|std|l[ay]y?ing|lie\b|stair|ups|dws|cycl|bik|jump|rest|sleep|still|idle|"
-    "fall|squat|swim|driv|eat|drink|typ|writ|brush|climb|danc|row|push|lift|wav"
+    r"(?<![a-z])(walk|wlk|run(?![-_ ]?\d)|jog|sit|stand|std|l[ay]y?ing|lie\b|(up|down)?stair|ups|dws|cycl|bik|jump|"
+    "rest|sleep|still|idle|fall|squat|swim|driv|eat|drink|typ|writ|brush|climb|danc|row|push|lift|wav)"
 )
 _SUBJECT = r"(s|p|u|id|sub|subj|subject|user|participant|person|volunteer|patient)[-_ ]?\d+"
 _NUMBERED = r"(t|r|trial|run|session|sess|rep|take|exp|day|rec|recording|part|data|file)[-_ ]?\d+"
@@ -128,11 +128,12 @@ def _peel(values: tuple[str, ...], folder: bool) -> list[Field]:
 
 def _assign(fields: list[Field], wanted: list[str]) -> dict[int, str]:
     free = {i: f for i, f in enumerate(fields) if not f.separator and len({value.casefold() for value in f.values}) > 1}
+    likeness = [0, *(_share(_ACTIVITY, field.values, False) for field in free.values())]
     # For each role, the signs by which it is known, surest first.
     signs = [
         ("sensor", lambda f: sum(map(is_sensor, set(f.values))) > max(1, len(set(f.values)) / 2)),
         ("subject", lambda f: _share(_SUBJECT, f.values) == 1),
-        ("activity", lambda f: _share(_ACTIVITY, f.values, False) >= 0.4),
+        ("activity", lambda f: _share(_ACTIVITY, f.values, False) >= max(0.3, *likeness)),
         ("activity", lambda f: _share(r"(a|act|activity)[-_ ]?\d+", f.values) == 1),
         ("activity", lambda f: _share(r"\D+", f.values) == 1 and not f.folder),
         (
@@ -156,8 +157,7 @@ def _assign(fields: list[Field], wanted: list[str]) -> dict[int, str]:
 
 def _pattern(fields: list[Field], roles: dict[int, str], files: list[File]) -> str:
     suffixes = {file.name[len(stem(file.name)) :].lower() for file in files}
-    pieces = [
-        f"{{{roles[i]}}}" if i in roles else f.values[0] if len(set(f.values)) == 1 else "*"
-        for i, f in enumerate(fields)
-    ]
+    # A number or a date that happens to be the same in today's files will differ in tomorrow's.
+    fixed = [len(set(f.values)) == 1 and not re.search(r"\d", f.values[0]) for f in fields]
+    pieces = [f"{{{roles[i]}}}" if i in roles else f.values[0] if fixed[i] else "*" for i, f in enumerate(fields)]
     return "".join(pieces) + (suffixes.pop() if len(suffixes) == 1 else ".*")

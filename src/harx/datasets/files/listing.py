@@ -15,8 +15,8 @@ from harx.datasets.archive import DAMAGE, Archive
 
 FIELDS = ("subject", "activity", "sensor")
 SUFFIX = r"\.(?:(?:csv|tsv|tab|txt|dat|data|log)(?:\.gz)?|parquet|pq|xlsx)$"
-# What people and logging apps keep beside their recordings.
-_NOT_DATA = r"(^|/)(\.|meta/|(readme|licen[cs]e|metadata|notes|requirements|annotation\.csv)[^/]*$)"
+# What people and logging apps keep beside their recordings. From a location, a model would learn the place.
+_NOT_DATA = r"(^|/)(\.|meta/|(readme|licen[cs]e|metadata|notes|requirements|annotation\.csv|location)[^/]*$)"
 
 
 @dataclass(frozen=True)

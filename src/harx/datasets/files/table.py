@@ -2,7 +2,6 @@
 
 import re
 from collections.abc import Iterator, Sequence
-from dataclasses import replace
 from itertools import chain
 from unicodedata import normalize
 
@@ -29,7 +28,7 @@ ROLES = {
     ),
     "activity": (
         r"(activity|label|class)(name|label|type)?",
-        r"(activity|label|class)(id|code)|act|action|gt|target|annotation|exercise",
+        r"(activity|label|class)(id|code)|act|action|gt|target|annotation|exercise|a[ck]tivi[td]\w*",
     ),
     "recording": (
         r"(recording|session|trial|experiment|exp|run|take|repetition|file|filename)(id|no|nr|number|name)?",
@@ -65,6 +64,10 @@ def tidy(column: pl.Series) -> pl.Series:
     return text.replace(spellings, ["" if spelling.lower() in _NO_LABEL else spelling for spelling in tidied])
 
 
+def _channel(name: str, unit: str) -> Channel:
+    return Channel(name, "acc", unit=unit) if name in ("x", "y", "z") else Channel.named(name, unit)
+
+
 class Table:
     """One file. `frames` gives its rows in blocks: a column for each role that it has, and then its channels."""
 
@@ -94,14 +97,19 @@ class Table:
             text = first[str(i)].head(1000).fill_null("")
             steps = cells.numbers(text, self._decimal)[0].fill_null(np.nan).diff()[1:].to_numpy()
             rising = len(steps) > 20 and (steps > 0).mean() > 0.98
+            # Whole numbers that hardly ever change are an id or a label, as text is.
+            coded = len(steps) > 20 and (steps != 0).mean() < 0.02 and text.str.contains(r"^\d+$").all()
             if (text == "").all() or (rising and i == 0 and (steps == 1).mean() > 0.98):
                 headings.append("")
             elif "time" not in headings and (rising or ":" in text[0]):
                 headings.append("time")
             else:
-                headings.append(
-                    f"c{i + 1}" if numeric else "subject" if not all(self._numeric[i + 1 :]) else "activity"
-                )
+                headings.append(f"c{i + 1}" if numeric and not coded else "id")
+        ids = [i for i, name in enumerate(headings) if name == "id"]
+        for i, role in zip(
+            ids, ["activity"] if len(ids) == 1 else ["subject", "activity", *[""] * len(ids)], strict=False
+        ):
+            headings[i] = role
         plain = [name for name in headings if re.fullmatch(r"c\d+", name)]
         headings = [
             dict(zip(plain, "xyz", strict=False)).get(name, name) if len(plain) == 3 else name for name in headings
@@ -111,7 +119,8 @@ class Table:
         return headings
 
     def _roles(self, first: pl.DataFrame) -> dict[str, int]:
-        keys, roles = [key(heading) for heading in self.headings], {}
+        keys = [key(heading) for heading in self.headings]
+        roles: dict[str, int] = {}
         ignored = {key(name) for name in self.options.ignore or ()}
         for role, patterns in ROLES.items():
             if (asked := getattr(self.options, f"{role}_column")) is None:
@@ -137,15 +146,14 @@ class Table:
             if i in self.roles.values() or key(heading) in ignored:
                 continue
             # A column named like a sensor is a channel even if it holds text, which is then reported cell by cell.
-            if re.fullmatch(bookkeeping, key(heading)) or not (self._numeric[i] or Channel.named(name).sensor):
+            if re.fullmatch(bookkeeping, key(heading)) or not (self._numeric[i] or _channel(name, unit).sensor):
                 self.notes[f'The column "{heading}" is not used as a channel.'] += bool(name)
                 continue
             if (sensor := self.file.fields.get("sensor")) and not Channel.named(name).sensor:
                 name = f"{name_and_unit(re.sub('(?<=[a-z])(?=[A-Z])', ' ', sensor))[0]}_{name}"
             if key(name) in [key(channel.name) for channel in found.values()]:
                 raise InputError(f'two columns are called "{heading}". Rename one, or name them all under columns.')
-            channel = Channel.named(name, unit)
-            found[i] = replace(channel, sensor="acc") if name in ("x", "y", "z") else channel
+            found[i] = _channel(name, unit)
         if not found:
             raise InputError("it has no column of numbers to use as a channel. If it is no recording, leave it out.")
         return found
