@@ -10,6 +10,7 @@ import subprocess
 import sys
 import tempfile
 from pathlib import Path
+from statistics import fmean
 
 from harx.report import formats
 from harx.report.drawing import COLOURS
@@ -32,6 +33,11 @@ BOARD = [
     ("González 2015", "HAPT, three states", "gffsm_hapt", "main", "base"),
 ]
 SPECS = [*dict.fromkeys(row[2] for row in BOARD), "benchmark"]
+# Macro-F1 of two other tools under the benchmark's protocol, from one untuned run of each outside this repository.
+PEERS = {
+    "Wide statistics with a blend": [95.3, 94.4, 96.9, 96.1, 56.1, 82.6, 82.9],
+    "MiniRocket with ridge": [95.0, 93.2, 97.2, 97.4, 63.3, 76.3, 81.9],
+}
 # Title, command, and the tables of its output to keep.
 STUDIES = [
     ("The 150-sample LDA reading", "audit eps_lda_uci_har --table table2_small", "ladder checks"),
@@ -89,11 +95,31 @@ def studies() -> None:
     (RESULTS / "studies/README.md").write_text("\n".join(parts), "utf-8")
 
 
+def _scores(spec: str) -> list[dict[str, str]]:
+    return list(csv.DictReader((RESULTS / spec / "scores.csv").read_text("utf-8").splitlines()))
+
+
+def _markdown(header: list[str], rows: list[list]) -> str:
+    return formats.to_markdown(Grid("", "", header, rows)).partition("\n\n")[2]
+
+
+def _benchmark() -> tuple[str, str]:
+    """The headline, and the table behind it."""
+    own = [row for row in _scores("benchmark") if row["table"] == "recommended"]
+    names = [row["variant"].removeprefix("dataset=") + " (partial)" * bool(row["data"]) for row in own]
+    chains = {"harx's recommended chain": [float(row["macro_f1"]) for row in own]} | PEERS
+    rows = [[chain, *(Number(score, 1) for score in (*scores, fmean(scores)))] for chain, scores in chains.items()]
+    headline = (
+        f"On people it has never seen, harx's recommended chain averages a macro-F1 of **{rows[0][-1]}** over seven "
+        f"data sets, where MiniRocket averages {rows[-1][-1]}.\n"
+    )
+    return headline, _markdown(["Macro-F1", *names, "Mean"], rows)
+
+
 def scoreboard() -> None:
     rows = []
     for paper, data, spec, table, variant in BOARD:
-        every = csv.DictReader((RESULTS / spec / "scores.csv").read_text("utf-8").splitlines())
-        own, *other = (row for row in every if (row["table"], row["variant"]) == (table, variant))
+        own, *other = (row for row in _scores(spec) if (row["table"], row["variant"]) == (table, variant))
         numbers = [
             own[column] and float(own[column]) for column in ("accuracy", "accuracy_low", "accuracy_high", "published")
         ]
@@ -103,18 +129,25 @@ def scoreboard() -> None:
         scores = (numbers[3], numbers[0], float((other or [own])[0]["accuracy"]))
         rows.append([paper, data, *(Number(score, 1) if score else None for score in scores), verdict])
     header = ["Paper", "Data", "Published", "Reproduced", "Unseen subjects", "Verdict"]
-    board = formats.to_markdown(Grid("", "", header, rows)).partition("\n\n")[2]
+    board, (headline, peers) = _markdown(header, rows), _benchmark()
     links = ", ".join(f"[{name}]({name}/tables)" for name in SPECS)
     (RESULTS / "README.md").write_text(
         "# Scoreboard\n\nAccuracy in percent, for each paper's base experiment. *Reproduced* follows the paper's "
         "protocol, and *reproduces* means within two points. DU-MD is not reproduced: we have no copy.\n\n"
         f"{board}\n![The scoreboard as a chart](figures/scoreboard.png)\n\n"
+        f"{headline}\n{peers}\nThe peers' rows are single runs made outside this repository, under the same protocol. "
+        "`benchmarks/minirocket.py` runs MiniRocket again.\n\n"
         f"All the tables: {links}; and [further studies](studies/README.md). `make tables` writes this folder.\n",
         "utf-8",
     )
     readme = RESULTS.parent / "README.md"
     before, _, after = readme.read_text("utf-8").split("<!-- scoreboard -->\n")
-    readme.write_text("<!-- scoreboard -->\n".join([before, f"\n{board}\n", after]), "utf-8")
+    readme.write_text(
+        "<!-- scoreboard -->\n".join(
+            [before, f"\nAccuracy in percent, from [results/](results/README.md):\n\n{board}\n{headline}\n", after]
+        ),
+        "utf-8",
+    )
     (RESULTS / "figures").mkdir(exist_ok=True)
     _chart(rows)
     shutil.copy(RESULTS / "gffsm_hapt/figures/main.memberships.png", RESULTS / "figures/memberships.png")

@@ -224,3 +224,13 @@ def test_a_model_labels_a_raw_hapt_session_as_the_evaluator_does(real, harx, rea
     harx("predict", "model.harx", write(Path("session"), files), "--out", "labels.csv")
     assert len(theirs) > 100
     assert theirs.items() <= {(round(float(row["start"]) * 50), row["activity"]) for row in read_csv("labels.csv")}
+
+
+def test_a_model_of_format_1_still_opens(harx, read_csv):
+    # Made by: harx train demo --set features=statistics --set selector=cfs --set trees=3 --set people=3
+    recording = next(iter(load("simulated")))
+    save(frame(recording), "new.csv")
+    harx("predict", ROOT / "tests/data/format1.harx", "new.csv", "--out", "labels.csv")
+    labels = {round(float(row["start"]) * 50): row["activity"] for row in read_csv("labels.csv")}
+    right = [labels[t] == name for a, b, name in recording.runs for t in labels if a <= t <= b - 128]
+    assert np.mean(right) > 0.9
