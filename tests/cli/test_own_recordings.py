@@ -10,7 +10,7 @@ import polars as pl
 import pytest
 import skops.io
 import yaml
-from helpers import load, write
+from helpers import ROOT, load, write
 from scipy.io import arff
 
 from harx import run

@@ -51,7 +51,8 @@ class Block:
         if self.copy is None:
             return self.family
         step, seed, number = self.copy
-        return Augmented(self.family, step.build(channels=self.family.channels, random_state=seed), number)
+        channels = tuple(self.segments.recordings.channels[i] for i in self.channels)
+        return Augmented(self.family, step.build(channels=channels, random_state=seed), number)
 
     @cached_property
     def tasks(self) -> list[Task]:
