@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from pathlib import Path
 from typing import Any
@@ -11,7 +12,7 @@ from harx.spec import overrides, registry, source
 from harx.spec.experiment import Experiment, drafts, make_experiment
 from harx.spec.overrides import Changes, Draft, apply
 from harx.spec.source import check_keys, fail, key_of, placed, plain
-from harx.spec.tables import Table, make_table, text
+from harx.spec.tables import Table, finish, make_table, text
 
 FORMAT = 1
 KEYS = ("title", "note", "citation", "format", *overrides.KEYS, "show", "published", "tables")
@@ -75,7 +76,7 @@ def load(
     spec: SpecLike, changes: Changes | None = None, only: Sequence[str] = (), sweep: Changes | None = None
 ) -> Spec:
     """With `only`, just the tables named. With `sweep`, one table over these axes in place of the spec's own."""
-    path = None if isinstance(spec, Mapping) else find(spec)
+    path, changes = None if isinstance(spec, Mapping) else find(spec), changes or []
     raw = plain(dict(spec)) if isinstance(spec, Mapping) else source.read(find(spec), str(spec))
     top = placed("", "spec" if path is None else f"{spec}:1")
     if not isinstance(raw, dict):
@@ -114,12 +115,20 @@ def load(
         changed = apply(draft, changes)
         return [make_table(id, definition, changed) for id, definition in chosen.items()]
 
-    tables = tables_with(changes or []) if changes or sweep else [original[id] for id in chosen]
-    base = make_table("main", {}, apply(draft, changes or [])).variants[0].experiment
-    for change in changes or []:
-        _check_effect(change, [c for c in changes or [] if c is not change], draft, base, tables, tables_with)
-    resolved = {"format": FORMAT, "title": title} | make_experiment(apply(draft, changes or [])).as_dict()
-    resolved |= {"tune": plain(tune)} if (tune := apply(draft, changes or []).get("tune")) else {}
+    tables, changed = (
+        tables_with(changes) if changes or sweep else [original[id] for id in chosen],
+        apply(draft, changes),
+    )
+    ignored = []
+    for change in changes:
+        others = [other for other in changes if other is not change]
+        with suppress(InputError):  # The other changes may depend on this one.
+            if finish(apply(draft, others)) != finish(changed) and tables_with(others) == tables:
+                ignored.append(change[0])
+    if ignored:
+        raise fail(ignored[0], f"every chosen table sets {ignored[0]} itself, so this would be ignored. Remove it.")
+    resolved = {"format": FORMAT, "title": title} | make_experiment(changed).as_dict()
+    resolved |= {"tune": plain(changed["tune"])} if changed.get("tune") else {}
     return Spec(
         name=path.stem if path else "experiment",
         title=title,
@@ -130,19 +139,6 @@ def load(
         whole=not (changes or only or sweep),
         resolved=resolved | {"tables": plain({id: table for id, table in chosen.items() if id != "main"})},
     )
-
-
-def _check_effect(
-    change: tuple[str, Any], others: Changes, draft: Draft, base: Experiment, tables: list[Table], tables_with: Any
-) -> None:
-    """Refuse a change that every chosen table overrides."""
-    try:
-        alters_base = make_table("main", {}, apply(draft, others)).variants[0].experiment != base
-        ignored = alters_base and tables_with(others) == tables
-    except InputError:  # The other changes depend on this one.
-        return
-    if ignored:
-        raise fail(change[0], f"every chosen table sets {change[0]} itself, so this would be ignored. Remove it.")
 
 
 def _with_published(table: Table, original: dict[str, Table]) -> Table:

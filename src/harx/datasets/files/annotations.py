@@ -2,6 +2,7 @@
 
 import math
 import re
+from collections import defaultdict
 from dataclasses import dataclass
 from itertools import pairwise
 from pathlib import PurePosixPath
@@ -12,7 +13,7 @@ import polars as pl
 from harx.core.errors import InputError, listing
 from harx.datasets.files import cells, clock
 from harx.datasets.files.cells import LINE, Notes
-from harx.datasets.files.grid import SNAP
+from harx.datasets.files.grid import SNAP, Piece
 from harx.datasets.files.listing import File, stem
 from harx.datasets.files.options import Options
 from harx.datasets.files.table import ROLES, key, tidy
@@ -26,7 +27,10 @@ COLUMNS = {
 }
 
 
-@dataclass
+Group = tuple[str, str, str]  # a recording: its file's name without the sensor, its subject, and its recording column
+
+
+@dataclass(frozen=True)
 class Span:
     where: str
     start: float
@@ -36,7 +40,6 @@ class Span:
     subject: str
     recording: str
     table: str
-    used: bool = False
 
 
 def columns_of(header: list[str] | None) -> dict[str, int]:
@@ -90,7 +93,7 @@ def _same(first: str, second: str) -> bool:
     return re.sub(r"\b0+(?=\d)", "", first.casefold()) == re.sub(r"\b0+(?=\d)", "", second.casefold())
 
 
-def belonging(spans: list[Span], subject: str, name: str, part: str) -> list[Span]:
+def _belonging(spans: list[Span], subject: str, name: str, part: str) -> list[Span]:
     """The spans of one recording: `name` is its file's, and `part` its value in the recording column."""
     names, several = (part, name, PurePosixPath(name).name), len({span.table for span in spans}) > 1
 
@@ -108,7 +111,7 @@ def belonging(spans: list[Span], subject: str, name: str, part: str) -> list[Spa
     ]
 
 
-def in_seconds(spans: list[Span], unit: str, first: float, rate: float) -> np.ndarray:
+def _in_seconds(spans: list[Span], unit: str, first: float, rate: float) -> np.ndarray:
     """(spans, 2) on the recording's clock. `unit` is that of its time column, and `first` its first time."""
     edges = np.zeros((len(spans), 2))
     for i, span in enumerate(spans):
@@ -125,26 +128,56 @@ def in_seconds(spans: list[Span], unit: str, first: float, rate: float) -> np.nd
     return edges
 
 
-def ends_look_included(edges: np.ndarray, rate: float) -> int:
+def _ends_look_included(edges: np.ndarray, rate: float) -> int:
     """Spans that begin one sample after another's end, less those that begin right at one."""
     edges = edges[np.argsort(edges[:, 0])]
     between = (edges[1:, 0] - edges[:-1, 1]) * rate
     return int((np.abs(between - 1) < SNAP).sum() - (np.abs(between) < SNAP).sum())
 
 
-def runs(
-    spans: list[Span], edges: np.ndarray, start: float, count: int, rate: float, included: bool
-) -> tuple[Run, ...]:
-    found = []
-    for span, (first, end) in zip(spans, ((edges - start) * rate).tolist(), strict=True):
-        stop = math.floor(end + SNAP) + 1 if included else math.ceil(end - SNAP)
-        run = Run(max(0, math.ceil(first - SNAP)), min(count, stop), span.activity)
-        if run.start < run.stop:
-            found.append((run, span.where))
-            span.used = True
-    for (earlier, there), (later, here) in pairwise(sorted(found)):
-        if later.start < earlier.stop:
-            raise InputError(
-                f"{here}: the span overlaps the one at {there}. Mend one, or add a subject or a file column."
-            )
-    return tuple(sorted(run for run, _ in found))
+class Labeller:
+    """`clocks` has each recording's time unit and first time."""
+
+    def __init__(
+        self,
+        spans: list[Span],
+        clocks: dict[Group, tuple[str, float]],
+        rate: float,
+        included: bool | None,
+        notes: Notes,
+    ) -> None:
+        self.spans, self.rate, self.notes = spans, rate, notes
+        self._own: dict[Group, tuple[list[Span], np.ndarray]] = {}
+        self._users: dict[Span, set[Group]] = defaultdict(set)
+        for (name, subject, trial), (unit, first) in clocks.items():
+            own = _belonging(spans, subject, name, trial)
+            self._own[name, subject, trial] = own, _in_seconds(own, unit, first, rate)
+            if unit not in ("", "s") and any(not span.unit for span in own):
+                notes[f"Spans are read in {unit}, as the clock is. For seconds, call the column start_s."] += 1
+        if included is None:
+            included = sum(_ends_look_included(edges, rate) for _, edges in self._own.values()) > 0
+            notes["A span's end is taken to be its last sample. If it is not, set end_included."] += included
+        self.included = included
+
+    def runs(self, group: Group, piece: Piece) -> tuple[Run, ...]:
+        (spans, edges), found = self._own[group], []
+        for span, (first, end) in zip(spans, ((edges - piece.start) * self.rate).tolist(), strict=True):
+            stop = math.floor(end + SNAP) + 1 if self.included else math.ceil(end - SNAP)
+            run = Run(max(0, math.ceil(first - SNAP)), min(len(piece.samples), stop), span.activity)
+            if run.start < run.stop:
+                found.append((run, span.where))
+                self._users[span].add(group)
+        for (earlier, there), (later, here) in pairwise(sorted(found)):
+            if later.start < earlier.stop:
+                raise InputError(
+                    f"{here}: the span overlaps the one at {there}. Mend one, or add a subject or a file column."
+                )
+        return tuple(sorted(run for run, _ in found))
+
+    def finish(self, pattern: str) -> None:
+        if not self._users:
+            raise InputError(f"{pattern}: no span falls in a recording. Check its times and its names.")
+        unused = [span.where for span in self.spans if span not in self._users]
+        self.notes[f"{{}} span(s) fall in no recording: {listing(unused, 3)}."] += len(unused)
+        shared = sum(len(groups) > 1 for groups in self._users.values())
+        self.notes["{} span(s) label several recordings each. If they should not, add a file column."] += shared

@@ -17,7 +17,7 @@ from harx.datasets.files.cells import Notes
 from harx.datasets.files.listing import File, find
 from harx.datasets.files.options import Options
 from harx.datasets.files.table import Table, key
-from harx.datasets.recordings import Recording, natural, runs_of
+from harx.datasets.recordings import Recording, Run, natural, runs_of
 
 
 @dataclass
@@ -54,65 +54,56 @@ def sentences(notes: Notes) -> tuple[str, ...]:
 def recordings(options: Options, path: str, labels: str | None, end_included: bool | None) -> Iterator[Recording]:
     notes: Notes = Counter()
     (files, skipped), tables = find(path), find(labels)[0] if labels else []
-    spans = [span for file in tables for span in annotations.read(file, options, notes)]
     files = [file for file in files if file.where not in {table.where for table in tables}]
     skipped = [name for name in skipped if not any(table.where.endswith(name) for table in tables)]
     notes[f"{{}} table(s) are not read as recordings: {listing(skipped, 3)}."] += len(skipped)
-    subjects, activities = Spellings(), Spellings()
+    spans = [span for file in tables for span in annotations.read(file, options, notes)]
+    subjects, activities, last = Spellings(), Spellings(), None
     for span in spans:
         activities.add(span.activity)
     with tempfile.TemporaryFile() as store:
         groups = _first_pass(files, options, bool(labels), store, subjects, activities, notes)
         rate, channels = _rate(groups, options), _channels(groups, notes)
-        own_spans = {}
-        for (name, subject, part), parts in groups.items():
-            own = annotations.belonging(spans, subject, name, part)
-            own_spans[name, subject, part] = own, annotations.in_seconds(own, parts[0].unit, parts[0].first, rate)
-            if parts[0].unit not in ("", "s") and any(not span.unit for span in own):
-                notes[f"Spans are read in {parts[0].unit}, as the clock is. For seconds, call the column start_s."] += 1
-        if end_included is None:
-            end_included = sum(annotations.ends_look_included(edges, rate) for _, edges in own_spans.values()) > 0
-            notes["A span's end is taken to be its last sample. If it is not, set end_included."] += end_included
-        last = None
-        for (name, subject, part), parts in groups.items():
-            frames = [_load(store, own.place) for own in parts]
-            sensors = [rows_of(frame, own.file, own.timed, rate) for frame, own in zip(frames, parts, strict=True)]
-            order = [key(channel.name) for own in parts for channel in own.channels]
+        clocks = {group: (parts[0].unit, parts[0].first) for group, parts in groups.items()}
+        labeller = annotations.Labeller(spans, clocks, rate, end_included, notes)
+        for group, parts in groups.items():
+            (name, subject, trial), frames = group, [_load(store, part.place) for part in parts]
+            sensors = [_rows(frame, part, rate) for frame, part in zip(frames, parts, strict=True)]
+            order = [key(channel.name) for part in parts for channel in part.channels]
             pieces = grid.pieces(sensors, rate, options, notes)
-            # A long table's subjects, and a recording's pieces, each get a name of their own.
-            extras = [subjects(subject)] * sum(1 for frame in frames[:1] if "subject" in frame.columns) + [part]
             for number, piece in enumerate(pieces, 1):
-                if labels:
-                    runs = annotations.runs(
-                        *own_spans[name, subject, part], piece.start, len(piece.samples), rate, end_included
-                    )
-                    runs = tuple(run._replace(activity=activities(run.activity)) for run in runs)
-                else:
-                    i = next(i for i, frame in enumerate(frames) if "activity" in frame.columns)
-                    names = frames[i]["activity"].gather(piece.rows[i])
-                    codes = {name: code for code, name in enumerate(sorted({activities(n) for n in names.unique()}))}
-                    coded = names.replace_strict({n: codes[activities(n)] for n in names.unique()}).to_numpy()
-                    runs = runs_of(coded, {code: name for name, code in codes.items() if name})
+                runs = labeller.runs(group, piece) if labels else _runs_in_rows(frames, piece, activities)
+                runs = tuple(run._replace(activity=activities(run.activity)) for run in runs)
                 samples = piece.samples[:, [order.index(key(channel.name)) for channel in channels]]
-                title = " ".join(filter(None, [name, *extras, f"#{number}" * (len(pieces) > 1)]))
-                if last:
+                # A long table's subjects, and a recording's pieces, each get a name of their own.
+                words = (
+                    name,
+                    subjects(subject) * ("subject" in frames[0].columns),
+                    trial,
+                    f"#{number}" * (len(pieces) > 1),
+                )
+                if last:  # The last one is held back to carry the notes, which are complete only at the end.
                     yield last
-                last = Recording(title, subjects(subject), samples, rate, channels, runs)
-    unused = [span.where for span in spans if not span.used]
-    if last is None or (labels and len(unused) == len(spans)):
-        cause = (
-            f"no span in {labels} falls in a recording. Check its times and names."
-            if last
-            else "no whole row is left. List empty columns under ignore."
-        )
-        raise InputError(f"{path}: {cause}")
-    notes[f"{{}} span(s) fall in no recording: {listing(unused, 3)}."] += len(unused)
+                last = Recording(" ".join(filter(None, words)), subjects(subject), samples, rate, channels, runs)
+    if last is None:
+        raise InputError(f"{path}: no whole row is left. List columns that are mostly empty under ignore.")
+    if labels:
+        labeller.finish(labels)
     yield replace(last, notes=sentences(notes))
 
 
-def rows_of(frame: pl.DataFrame, file: File, timed: bool, rate: float) -> grid.Rows:
+def _runs_in_rows(frames: list[pl.DataFrame], piece: grid.Piece, spelled: Spellings) -> tuple[Run, ...]:
+    labels = next(
+        f["activity"].gather(rows) for f, rows in zip(frames, piece.rows, strict=True) if "activity" in f.columns
+    )
+    names = sorted({spelled(label) for label in labels.unique()})
+    codes = labels.replace_strict({label: names.index(spelled(label)) for label in labels.unique()}).to_numpy()
+    return runs_of(codes, {code: name for code, name in enumerate(names) if name})
+
+
+def _rows(frame: pl.DataFrame, part: Part, rate: float) -> grid.Rows:
     values = frame.select(name for name in frame.columns if name.isdigit()).to_numpy(order="c")
-    return grid.Rows(file.where, frame["time"].to_numpy() / (1 if timed else rate), values, timed)
+    return grid.Rows(part.file.where, frame["time"].to_numpy() / (1 if part.timed else rate), values, part.timed)
 
 
 def _load(store: IO[bytes], place: int) -> pl.DataFrame:
@@ -120,7 +111,7 @@ def _load(store: IO[bytes], place: int) -> pl.DataFrame:
     return pickle.load(store)
 
 
-Groups = dict[tuple[str, str, str], list[Part]]  # by file name without its sensor, subject, and recording column
+Groups = dict[annotations.Group, list[Part]]
 
 
 def _first_pass(
