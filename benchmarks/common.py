@@ -9,6 +9,7 @@ from typing import NamedTuple
 
 class Cost(NamedTuple):
     seconds: float
+    processor_seconds: float
     megabytes: float  # the peak resident size of the largest process
 
 
@@ -35,7 +36,7 @@ def command(*arguments: object, cache: str | None = None) -> Cost:
         if status:
             log.seek(0)
             sys.exit(log.read())
-        return Cost(time.perf_counter() - began, usage.ru_maxrss / 1000)
+        return Cost(time.perf_counter() - began, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / 1000)
 
 
 def report(job: str, ours: float, peer: str, theirs: float, unit: str = "s") -> None:

@@ -24,6 +24,7 @@ from harx.features.glcm import MEASURES
 from harx.selection import CFS
 
 WEKA = Path("/usr/share/java/weka.jar")
+WEKA_CFS = ("weka.attributeSelection.CfsSubsetEval", "-s", "weka.attributeSelection.BestFirst")
 STATISTICS = {
     "mean": "Mean",
     "deviation": "Standard deviation",
@@ -92,9 +93,7 @@ def cfs():
         times = []
         for _ in range(3):
             began = time.perf_counter()
-            shown = subprocess.check_output(
-                ["java", "-cp", WEKA, "weka.attributeSelection.CfsSubsetEval", "-i", file.name], text=True
-            )
+            shown = subprocess.check_output(["java", "-cp", WEKA, *WEKA_CFS, "-i", file.name], text=True)
             times.append(time.perf_counter() - began)
     theirs = [int(number) - 1 for number in shown.split("Selected attributes: ")[1].split(" ")[0].split(",")]
     assert CFS().fit(X, y).get_support(indices=True).tolist() == theirs

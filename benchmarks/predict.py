@@ -32,6 +32,9 @@ if __name__ == "__main__":
                     rows = block.select(time.alias("time"), pl.all()).head(days * DAY - first)
                     rows.write_csv(file, include_header=first == 0, float_precision=3)
             cost = command("-m", "harx", "predict", folder / "model.harx", folder / "long.csv", "--out", "labels.csv")
-            times.append(cost.seconds)
-            growth = f"{cost.seconds / times[0]:.1f}x the first"
-            print(f"  {days * DAY:,} rows: {cost.seconds:.0f} s, {growth}; peak {cost.megabytes:.0f} MB", flush=True)
+            times.append(cost.processor_seconds)
+            growth = f"{cost.processor_seconds / times[0]:.1f}x the first"
+            print(
+                f"  {days * DAY:,} rows: {cost.processor_seconds:.0f} processor s, {growth}; peak {cost.megabytes:.0f} MB",
+                flush=True,
+            )

@@ -17,10 +17,10 @@ if __name__ == "__main__" and len(sys.argv) > 1:
     base = load(
         {"dataset": dataset, "segmentation": {"name": "sliding", "overlap": 0.95}, "features": "statistics"}
     ).base
-    segments, began = Preparer().segments(base), time.perf_counter()
+    segments, began = Preparer().segments(base), time.process_time()
     with workers.start(1) as pool:
         matrix.extract([Learner(pool).matrix(base, segments)], pool)
-    Path(sys.argv[2]).write_text(f"{len(segments)} {time.perf_counter() - began}")
+    Path(sys.argv[2]).write_text(f"{len(segments)} {time.process_time() - began}")
 elif __name__ == "__main__":
     times = []
     for people in (24, 240):
@@ -29,6 +29,6 @@ elif __name__ == "__main__":
             windows, seconds = map(float, result.read().split())
         times.append(seconds)
         print(
-            f"  {windows:,.0f} windows: {seconds:.1f} s, {seconds / times[0]:.1f}x the first; peak {peak:.0f} MB",
+            f"  {windows:,.0f} windows: {seconds:.1f} processor s, {seconds / times[0]:.1f}x the first; peak {peak:.0f} MB",
             flush=True,
         )
