@@ -34,7 +34,5 @@ if __name__ == "__main__":
             cost = command("-m", "harx", "predict", folder / "model.harx", folder / "long.csv", "--out", "labels.csv")
             times.append(cost.processor_seconds)
             growth = f"{cost.processor_seconds / times[0]:.1f}x the first"
-            print(
-                f"  {days * DAY:,} rows: {cost.processor_seconds:.0f} processor s, {growth}; peak {cost.megabytes:.0f} MB",
-                flush=True,
-            )
+            rows = f"{days * DAY:,} rows: {times[-1]:.0f} processor s"
+            print(f"  {rows}, {growth}; peak {cost.megabytes:.0f} MB", flush=True)

@@ -28,7 +28,5 @@ elif __name__ == "__main__":
             peak = command(Path(__file__).resolve(), people, result.name).megabytes
             windows, seconds = map(float, result.read().split())
         times.append(seconds)
-        print(
-            f"  {windows:,.0f} windows: {seconds:.1f} processor s, {seconds / times[0]:.1f}x the first; peak {peak:.0f} MB",
-            flush=True,
-        )
+        growth = f"{seconds / times[0]:.1f}x the first"
+        print(f"  {windows:,.0f} windows: {seconds:.1f} processor s, {growth}; peak {peak:.0f} MB", flush=True)

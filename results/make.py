@@ -64,8 +64,8 @@ STUDIES = [
         "sweep",
     ),
     (
-        "The two EMD engines, on IM-WSHA's nine accelerometer channels",
-        "sweep hybrid_im_wsha --set sensors=acc --param engine=compiled,emd-signal",
+        "The two EMD engines, on IM-WSHA's first accelerometer",
+        "sweep hybrid_im_wsha --set channels=imu1_acc_x,imu1_acc_y,imu1_acc_z --param engine=compiled,emd-signal",
         "sweep",
     ),
 ]
