@@ -75,6 +75,7 @@ def test_other_runs_leave_a_full_runs_tables_alone(harx, spec):
     harx("run", spec, "--table", "by_d", "--out", "results/tiny")
     assert before == {path: path.read_bytes() for path in before}
     assert len(list(Path("results/tiny").glob("*/scores.csv"))) == 3
+    assert len(list(Path("results/tiny").glob("sweep-d-classifier-*/figures/sweep.png"))) == 1
 
 
 def test_a_dry_run_writes_no_results(harx, spec):

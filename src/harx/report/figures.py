@@ -28,21 +28,26 @@ def _protocols(row: Row) -> dict[str, Outcome]:
 
 
 def of_table(rows: list[Row]) -> Iterator[Picture]:
-    """The score along the table's last axis, if that is numeric."""
+    """The score along the table's last numeric axis, if it has one."""
     table, measure = rows[0].table, rows[0].table.show[0]
-    labels = list(dict.fromkeys(row.variant.labels[-1][1] for row in rows if row.variant.labels))
-    if measure not in ("accuracy", "macro_f1") or sum(label[:1].isdigit() for label in labels) < 2:
+    values = {
+        axis: list(dict.fromkeys(dict(r.variant.labels)[axis] for r in rows)) for axis, _ in rows[0].variant.labels
+    }
+    numeric = [axis for axis, labels in values.items() if sum(label[:1].isdigit() for label in labels) > 1]
+    if measure not in ("accuracy", "macro_f1") or not numeric:
         return
+    axis, labels = numeric[-1], values[numeric[-1]]
     series: dict[str, list[list[float]]] = {}
     for row in rows:
-        *others, (axis, label) = row.variant.labels
+        others = dict(row.variant.labels)
+        label = others.pop(axis)
         points = {
             source: [outcome.measures[measure], *outcome.intervals.get(measure, [np.nan] * 2)]
             for source, outcome in _protocols(row).items()
         }
         points |= {PUBLISHED: [row.variant.published[measure]] * 3} if measure in row.variant.published else {}
         for source, point in points.items():
-            name = ", ".join([*(value for _, value in others), source])
+            name = ", ".join([*others.values(), source])
             series.setdefault(name, [[np.nan] * 3] * len(labels))[labels.index(label)] = point
     if 0 < len(series) <= len(drawing.COLOURS):
         caption = f"{table.title}. Bands are 95% intervals over subjects."
