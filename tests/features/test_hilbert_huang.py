@@ -32,7 +32,7 @@ def test_a_signal_without_oscillation_has_no_imf(signal, engine):
 @pytest.mark.parametrize("engine", ["compiled", "emd-signal"])
 @pytest.mark.parametrize("unit", [1e-300, 1, 1e300])
 def test_two_tones_separate(engine, unit):
-    t = np.arange(1000) / 100
+    t = np.arange(4000) / 100  # long, as the mean frequency includes the ends, where any EMD errs
     fast, slow = np.sin(2 * np.pi * 8 * t), 2 * np.sin(2 * np.pi * 1.5 * t)
     family = HilbertHuang(imfs=2, engine=engine, rate=100)
     parts = family.decompose((fast + slow) * unit) / unit
