@@ -178,6 +178,7 @@ def test_the_schema_accepts_the_bundled_specs_and_refuses_a_slip(harx):
 
 SIX = ["walking", "upstairs", "downstairs", "sitting", "standing", "lying"]
 CHAIN = {
+    "augment": "none",
     "segmentation": {"name": "sliding", "length": 128},
     "features": "statistics",
     "classifier": {"name": "random_forest", "trees": 10},
