@@ -77,9 +77,9 @@ tables:
     across: chain
     show: macro_f1
   ingredients:
-    title: What each ingredient is worth on WHARF, the hardest of the development sets
-    set: *wharf
+    title: What each ingredient is worth on the three development sets
     vary:
+      dataset: {hapt: {dataset: *hapt}, wharf: *wharf, usc_had: {dataset: usc_had}}
       without:
         nothing: {}
         perturb: {augment: none}
@@ -90,5 +90,6 @@ tables:
         derived signals: {shape.derived: none, rhythm.derived: none, coupling.derived: none, kernels.derived: none}
         linear model: {linear: 0}
         trees: {linear: 1}
-        class weights: {class_weight: equal_windows}
+        class weights: {balanced: false}
+    across: dataset
     show: macro_f1

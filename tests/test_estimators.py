@@ -23,8 +23,6 @@ ESTIMATORS = components("selector") | components("classifier")
 def test_check_estimator(name):
     estimator = ESTIMATORS[name](**QUICK.get(name, {}))
     expected = dict.fromkeys(NOT_FOR_MEMORY, "it has memory") if getattr(estimator, "memory", False) else None
-    if name == "blend":
-        expected = {"check_class_weight_classifiers": "its class_weight is a word, and never a mapping"}
     checks = check_estimator(estimator, expected_failed_checks=expected, on_fail=None)
     assert len(checks) > 30
     assert [(check["check_name"], check["exception"]) for check in checks if check["status"] == "failed"] == []

@@ -2,22 +2,15 @@
 
 from collections.abc import Iterator
 from dataclasses import KW_ONLY, replace
-from typing import Annotated, Any, ClassVar
-
-from pydantic import BeforeValidator, Field
+from typing import ClassVar
 
 from harx.core.component import Component
 from harx.core.errors import InputError, suggest
+from harx.core.lists import Names
 from harx.datasets.archive import Archive
 from harx.datasets.download import Source, locate
 from harx.datasets.recordings import Recording, Recordings
 
-
-def _as_list(value: Any) -> Any:
-    return [value] if isinstance(value, str | int) else value
-
-
-Names = Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_list)]
 NARROWING = ("subjects", "activities", "sensors", "channels", "merge")
 
 

@@ -1,6 +1,5 @@
 """Segments -> a matrix with named columns. Each family is a stateless scikit-learn transformer."""
 
-from harx.features.augmentation import Perturb
 from harx.features.autoregressive import Autoregressive
 from harx.features.base import Family
 from harx.features.correlation import Correlation
@@ -31,7 +30,6 @@ __all__ = [
     "Intensity",
     "Kernels",
     "LempelZiv",
-    "Perturb",
     "Rhythm",
     "Shape",
     "ShiftedDelta",

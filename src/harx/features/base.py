@@ -5,7 +5,6 @@ from dataclasses import KW_ONLY
 from typing import Annotated, Any, Self
 
 import numpy as np
-from pydantic import AfterValidator, BeforeValidator, Field
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from harx.core.component import SUPPLIED, Component
@@ -13,20 +12,6 @@ from harx.core.errors import InputError, listing
 from harx.datasets.channels import Channel, triads
 
 Rate = Annotated[float, SUPPLIED]
-
-
-def _listed(value: Any) -> Any:
-    return [value] if np.isscalar(value) else value
-
-
-def _distinct(values: tuple[Any, ...]) -> tuple[Any, ...]:
-    if len(set(values)) < len(values):
-        raise ValueError("it lists a value twice")
-    return values
-
-
-# Metadata for a parameter that takes one value or several: Annotated[tuple[int, ...], *SEVERAL].
-SEVERAL = (Field(min_length=1), BeforeValidator(_listed), AfterValidator(_distinct))
 
 
 class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):

@@ -10,7 +10,8 @@ from pydantic import Field
 from harx.core.compiled import compiled, inner
 from harx.core.component import Count
 from harx.core.entropy import clogc
-from harx.features.base import SEVERAL, Family
+from harx.core.lists import SEVERAL
+from harx.features.base import Family
 
 Measure = Literal[
     "angular_second_moment",

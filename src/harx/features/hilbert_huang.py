@@ -1,9 +1,11 @@
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Literal
 
 import numpy as np
 from pydantic import Field
 
+from harx.core.errors import InputError
 from harx.features.base import Family, Rate, mean_product, ratio
 from harx.features.emd import decompose, reference_engine
 from harx.features.hilbert import quadrature
@@ -42,7 +44,10 @@ class HilbertHuang(Family, name="hilbert_huang"):
 
     def decompose(self, signal: np.ndarray) -> np.ndarray:
         """The IMFs of one signal and then its residue, as rows that sum to it."""
-        parts, scale = decompose(self._checked(np.reshape(signal, (1, 1, -1)))[0], self.imfs, self.sifts, self.engine)
+        if np.ndim(signal) != 1:
+            raise InputError(f"decompose takes one signal, not an array of shape {np.shape(signal)}.")
+        checked = replace(self, channels=None)._checked(np.reshape(signal, (1, 1, -1)))
+        parts, scale = decompose(checked[0], self.imfs, self.sifts, self.engine)
         return parts[0] * scale[0]
 
     def _compute(self, X: np.ndarray) -> np.ndarray:

@@ -5,7 +5,7 @@ import numpy as np
 from pydantic import Field
 
 from harx.datasets.channels import Channel
-from harx.features.base import Rate, centred
+from harx.features.base import Rate, centred, mean_product
 from harx.features.motion import MotionFamily
 
 TAPS = 9
@@ -56,19 +56,21 @@ class Kernels(MotionFamily, name="kernels"):
         n = X.shape[2]
         for _, own, count in self._shares(self._channels(X.shape[1])):
             size = np.abs(signals[:, own]).max(axis=(1, 2))[:, None] + 1e-300
-            scaled = (signals[:, own] / size[:, None]).astype(np.float32)
+            scaled = (signals[:, own] / size[:, None]).astype(np.float32, order="C")
             for span in SPANS:
                 weights = rng.normal(size=(count, len(own), TAPS))
                 used = rng.rand(count, len(own))
-                weights = (weights - weights.mean(axis=2, keepdims=True)) * (
-                    used <= np.maximum(0.35, used.min(axis=1, keepdims=True))
-                )[..., None]
+                weights -= weights.mean(axis=2, keepdims=True)
+                weights[used > np.maximum(0.35, used.min(axis=1, keepdims=True))] = 0
                 levels = rng.normal(0, 0.6, (count, 1)).astype(np.float32)
                 # Responses change slowly at the longer spans, so they are taken about 25 times a second.
                 times = np.arange(0, n, max(1, int(self.rate // 25)))
                 taps = np.round(np.linspace(-0.5, 0.5, TAPS) * span * self.rate).astype(int)
-                patches = scaled[:, :, (taps[:, None] + times).clip(0, n - 1)].reshape(len(X), -1, len(times))
+                # Indexing with brackets would lay the patches out in an order that makes the product far slower.
+                patches = scaled.take((taps[:, None] + times).clip(0, n - 1), axis=2).reshape(len(X), -1, len(times))
                 response = weights.reshape(count, -1).astype(np.float32) @ patches
-                deviation = response.std(axis=2)
-                columns += [np.log(deviation * size + 1e-3), (response > deviation[..., None] * levels).mean(axis=2)]
+                around = response - (np.einsum("wkt->wk", response) / len(times))[..., None]
+                deviation = np.sqrt(mean_product(around, around))
+                above = (response > deviation[..., None] * levels).sum(axis=2, dtype=np.int32)
+                columns += [np.log(deviation * size + 1e-3), above / len(times)]
         return np.hstack(columns)

@@ -7,8 +7,9 @@ from typing import Annotated, Literal
 import numpy as np
 from scipy import fft
 
+from harx.core.lists import SEVERAL
 from harx.datasets.channels import Channel
-from harx.features.base import SEVERAL, Family, Rate, centred, mean_product, ratio
+from harx.features.base import Family, Rate, centred, mean_product, ratio
 
 QUANTILES = (0, 5, 25, 50, 75, 95, 100)
 PARTS = 6
@@ -110,20 +111,10 @@ class Rhythm(MotionFamily, name="rhythm"):
         power = spectrum.real**2 + spectrum.imag**2
         power /= power.sum(axis=2, keepdims=True) + 1e-20
         in_band = np.searchsorted(BANDS, hz, side="right")[:, None] - 1 == np.arange(len(BANDS))
-        sums = (power.reshape(-1, len(hz)) @ np.c_[in_band, hz, np.cos(2 * np.pi * np.outer(hz, LAGS))]).reshape(
-            *Z.shape[:2], -1
-        )
-        entropy, bands = -(power * np.log(power + 1e-12)).sum(axis=2), len(BANDS)
-        peak = hz[power.argmax(axis=2)]
-        return np.dstack(
-            [
-                np.log(sums[..., :bands] + 1e-5),
-                entropy,
-                np.log1p(sums[..., bands]),
-                np.log1p(peak),
-                sums[..., bands + 1 :],
-            ]
-        )
+        sums = power.reshape(-1, len(hz)) @ np.c_[in_band, hz, np.cos(2 * np.pi * np.outer(hz, LAGS))]
+        bands, centroid, lags = np.split(sums.reshape(*Z.shape[:2], -1), [len(BANDS), len(BANDS) + 1], axis=2)
+        entropy, peak = -(power * np.log(power + 1e-12)).sum(axis=2), hz[power.argmax(axis=2)]
+        return np.dstack([np.log(bands + 1e-5), entropy, np.log1p(centroid), np.log1p(peak), lags])
 
 
 class Coupling(MotionFamily, name="coupling"):

@@ -4,7 +4,8 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from harx.features.base import SEVERAL, Family, centred, mean_product, ratio
+from harx.core.lists import SEVERAL
+from harx.features.base import Family, centred, mean_product, ratio
 
 Measure = Literal[
     "mean",

@@ -5,7 +5,6 @@ from collections.abc import Iterator
 from typing import Any
 
 import numpy as np
-from sklearn.base import clone
 
 from harx.evaluation.metrics import scores
 from harx.evaluation.outcome import Outcome
@@ -120,7 +119,6 @@ def _signal(row: Row, own: Outcome) -> Picture:
         start = min(end - 1, start + int(segments.start[chosen] * scale))
         series[name] = stage.span(start, min(end, start + max(1, round(len(signal) * scale))))[:, 0].tolist()
     for block in row.matrix.blocks:
-        views = clone(block.family).set_params(channels=None).view(signal)
-        series |= {name: values.tolist() for name, values in views.items()}
+        series |= {name: values.tolist() for name, values in block.family.view(signal).items()}
     caption = f"{entry.channels[0].name} of {entry.name}, during {segments.activity[chosen]}, at each stage."
     return _picture(row, "main.signal", caption, drawing.traces, "Sample", series)

@@ -9,7 +9,7 @@ from typing import Any, Literal
 
 from harx.core.component import SUPPLIED, Parameter, parameters
 from harx.core.errors import HarxWarning, InputError, suggest
-from harx.datasets.base import Names
+from harx.core.lists import Names
 
 # Section of a spec -> where its components live, and their base class.
 SECTIONS = {

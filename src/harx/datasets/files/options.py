@@ -3,7 +3,7 @@ from typing import Annotated, Literal
 
 from harx.core.component import Component, Count, Positive
 from harx.core.errors import InputError
-from harx.datasets.base import Names
+from harx.core.lists import Names
 
 
 class Options(Component):
