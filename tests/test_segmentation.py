@@ -5,7 +5,8 @@ from hypothesis import HealthCheck, given, settings
 from hypothesis import strategies as st
 
 from harx import InputError
-from harx.segmentation import EqualParts, First, Random, Sliding, Whole
+from harx.segmentation.balance import First, Random
+from harx.segmentation.cutting import EqualParts, Sliding, Whole
 
 
 @pytest.fixture

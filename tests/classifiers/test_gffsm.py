@@ -93,7 +93,7 @@ def test_the_runner_gives_whole_sessions_and_never_the_test_labels(spec):
     assert (segments.label[test] < 0).any()
     label = segments.label.copy()
     label[test] = np.random.default_rng(0).integers(-1, 6, len(test))
-    folds = [Fold(experiment, own, train, test) for own in (segments, replace(segments, label=label))]
+    folds = [Fold(experiment, own, train, test) for own in (segments, segments.having(label=label))]
     with workers.start(1) as pool:
         Learner(pool).fit(folds)
         (outcome,) = Learner(pool).score([trial])

@@ -19,7 +19,7 @@ from harx.datasets.download import installed
 from harx.datasets.files import cells
 from harx.datasets.files.guess import layout
 from harx.datasets.files.options import Options
-from harx.runner import model, predict
+from harx.runner import predict
 from harx.spec.load import bundled
 from harx.spec.registry import components
 
@@ -153,9 +153,9 @@ def test_a_model_file_cannot_bring_code(harx, trained):
 
 def test_a_forest_that_points_outside_itself_is_refused(harx, spec):
     harx("train", spec, "--set", "classifier=random_forest")
-    loaded = model.load(Path("model.harx"))
+    loaded = model_file.load(Path("model.harx"))
     loaded.classifier.child_[0] = 10**9
-    model.save(loaded, Path("model.harx"))
+    model_file.save(loaded, Path("model.harx"))
     assert "do not fit together" in harx("predict", "model.harx", "x.csv", code=2).err
 
 

@@ -10,7 +10,7 @@ from harx import InputError
 from harx.datasets import im_wsha
 from harx.datasets.motionsense import HEADER
 from harx.evaluation.splits import Official
-from harx.segmentation import Sliding, Whole
+from harx.segmentation.cutting import Sliding, Whole
 
 
 def labelled(data):

@@ -7,7 +7,7 @@ from sklearn import metrics
 
 from harx.evaluation.metrics import confusion, scores
 from harx.evaluation.splits import Holdout, KFold, LeaveOneSubjectOut, SubjectKFold
-from harx.segmentation import Sliding
+from harx.segmentation.cutting import Sliding
 
 
 @pytest.fixture

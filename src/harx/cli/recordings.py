@@ -63,7 +63,7 @@ def train(
 ) -> None:
     """Fit a spec's base experiment on all its data, and save it."""
     from harx.report.export import check_target
-    from harx.runner import model, workers
+    from harx.runner import model, model_file, workers
     from harx.runner.learn import Learner
     from harx.runner.prepare import Preparer
 
@@ -71,10 +71,8 @@ def train(
     check_target(out, inputs=[loaded.path, loaded.base.dataset.params.get("path")])
     with workers.start(jobs, scheduler) as pool:
         fitted = model.train(loaded.base, Preparer(), Learner(pool))
-    model.save(fitted, out)
-    channels, activities = (
-        ", ".join(names) for names in ([c.name for c in fitted.channels], fitted.classifier.classes_)
-    )
+    model_file.save(fitted, out)
+    channels, activities = ", ".join(c.name for c in fitted.channels), ", ".join(fitted.classifier.classes_)
     terminal.show_text(" ".join([f"{out} tells {activities} from {channels} at {fitted.rate:g} Hz.", *fitted.notes]))
 
 
@@ -92,7 +90,7 @@ def predict(
     from harx.datasets.files.options import Options
     from harx.report import export
     from harx.report.grids import Cell, Grid, Number
-    from harx.runner.model import load
+    from harx.runner.model_file import load
     from harx.runner.predict import predict
     from harx.spec.experiment import make_step
     from harx.spec.source import check_keys
@@ -103,8 +101,8 @@ def predict(
         if target:
             export.check_target(target, suffixes, [model, *files])
     check_keys(given := _reading(changes, rate), parameters(Options), "predict")
-    params = make_step("dataset", {"name": "files", "path": ""} | given).params
-    timeline = predict(load(model), files, Options(**{key: params[key] for key in parameters(Options)}))
+    options = make_step("dataset", {"name": "files", "path": ""} | given).build()
+    timeline = predict(load(model), files, options)
     for note in timeline.notes:
         terminal.say(f"{'warning' if note.startswith('The unit') else 'note'}: {note}")
     if out:
@@ -140,6 +138,6 @@ def features(
         matrix.extract([planned := Learner(pool).matrix(base, segments)], pool)
     if planned.failure:
         raise RuntimeError(planned.failure.message)
-    export.write_features(out, segments, planned.names, planned.load())
+    export.write_features(out, planned)
     said = f"{out} has {len(segments):,} rows of {len(planned.names):,} features."
     terminal.show_text(" ".join([said, *segments.recordings.notes, *segments.notes]))

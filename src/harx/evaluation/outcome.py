@@ -6,7 +6,7 @@ import numpy as np
 
 from harx.evaluation import uncertainty
 from harx.evaluation.metrics import confusion, scores
-from harx.segmentation import Segments
+from harx.segmentation.segments import Segments
 
 
 @dataclass(frozen=True, eq=False)

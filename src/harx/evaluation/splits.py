@@ -8,7 +8,7 @@ from pydantic import Field
 from harx.core.component import Component, Fraction
 from harx.core.errors import InputError
 from harx.evaluation.leakage import overlapping
-from harx.segmentation import Segments
+from harx.segmentation.segments import Segments
 
 Split = tuple[np.ndarray, np.ndarray]
 Folds = Annotated[int, Field(ge=2)]

@@ -38,6 +38,10 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         """The fewest samples that a window may have, and the parameter that decides it."""
         return 1, ""
 
+    def _parts(self) -> Sequence["Family"]:
+        """Simpler families that between them give each channel's measures, in order. The runner caches each."""
+        return [self]
+
     def columns(self, channels: int, samples: int, names: Sequence[Channel | str] | None = None) -> list[str]:
         """The column names for windows of this shape. Raises InputError if the family cannot use them."""
         shortest, parameter = self._shortest()

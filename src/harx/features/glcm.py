@@ -2,6 +2,7 @@
 
 import math
 from collections.abc import Sequence
+from dataclasses import replace
 from typing import Annotated, Any, Literal, get_args
 
 import numpy as np
@@ -60,6 +61,9 @@ class GLCM(Family, name="glcm"):
 
     def _shortest(self) -> tuple[int, str]:
         return int(np.max(self.d)) + 1, "d"
+
+    def _parts(self) -> Sequence[Family]:
+        return [replace(self, d=d) for d in np.atleast_1d(self.d).tolist()]
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         wanted = [MEASURES.index(name) for name in self._chosen()]

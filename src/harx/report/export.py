@@ -1,22 +1,25 @@
 """The files of `harx features` and `harx predict`."""
 
 import csv
-from collections.abc import Iterable, Sequence
+import tempfile
+from collections.abc import Iterable, Iterator, Sequence
 from datetime import UTC, datetime
 from pathlib import Path
 from typing import Any
 
 import numpy as np
 
+from harx.core import progress
 from harx.core.errors import InputError
 from harx.core.folders import replacing
 from harx.datasets.files.clock import EPOCH
 from harx.report import drawing
 from harx.report.formats import spreadsheet_text
+from harx.runner.matrix import Matrix
 from harx.runner.predict import Timeline
-from harx.segmentation import Segments
 
 FORMATS = (".csv", ".parquet", ".arff")
+GROUP_VALUES = 2**21  # in a row group of a Parquet file
 
 
 def check_target(path: Path, suffixes: Sequence[str] = (), inputs: Iterable[str | Path | None] = ()) -> None:
@@ -35,31 +38,58 @@ def _write_csv(path: Path, header: Sequence[str], rows: Iterable[Sequence[Any]])
         writer.writerows(rows)
 
 
-def write_features(path: Path, segments: Segments, names: list[str], X: np.ndarray) -> None:
-    """The label comes last, which is where Weka looks for it. It is empty for an unlabelled window."""
-    entries = [segments.recordings.entries[i] for i in segments.recording]
-    subjects, recordings = [entry.subject for entry in entries], [entry.name for entry in entries]
-    rows = zip(subjects, recordings, segments.start.tolist(), X, segments.activity.tolist(), strict=True)
-    if path.suffix.lower() == ".csv":
-        text = spreadsheet_text
-        lines = ([text(s), text(r), start, *values.tolist(), text(label)] for s, r, start, values, label in rows)
-        return _write_csv(path, ["subject", "recording", "start", *names, "label"], lines)
-    with replacing(path) as scratch:
-        if path.suffix.lower() == ".parquet":
-            import polars as pl
+def write_features(path: Path, matrix: Matrix) -> None:
+    """Batch by batch. The label comes last, which is where Weka looks for it, and is empty where there is none."""
+    {".csv": _features_csv, ".parquet": _features_parquet, ".arff": _features_arff}[path.suffix.lower()](path, matrix)
 
-            columns = {"subject": subjects, "recording": recordings, "start": segments.start}
-            labels = {"label": [label or None for label in segments.activity.tolist()]}
-            return pl.DataFrame(columns | dict(zip(names, X.T, strict=True)) | labels).write_parquet(scratch)
-        # Weka would learn from a recording's name or a window's place, so they are left out.
-        with scratch.open("w", encoding="utf-8", newline="\n") as file:
-            file.write(f"@relation harx\n@attribute subject {_nominal(segments.recordings.subjects)}\n")
-            file.writelines(f"@attribute {_quoted(name)} numeric\n" for name in names)
-            file.write(f"@attribute label {_nominal(segments.recordings.activities)}\n@data\n")
-            for subject, _, _, values, label in rows:
-                file.write(
-                    ",".join([_quoted(subject), *map(repr, values.tolist()), _quoted(label) if label else "?"]) + "\n"
-                )
+
+def _batches(matrix: Matrix) -> Iterator[tuple[list[str], list[str], list[int], np.ndarray, list[str]]]:
+    """Subjects, recordings, starts, features and labels."""
+    with progress.track("Writing", len(matrix.segments)) as advance:
+        for segments, X in matrix.batches():
+            entries = [segments.recordings.entries[i] for i in segments.recording]
+            subjects, recordings = [entry.subject for entry in entries], [entry.name for entry in entries]
+            yield subjects, recordings, segments.start.tolist(), X, segments.activity.tolist()
+            advance(len(X))
+
+
+def _features_csv(path: Path, matrix: Matrix) -> None:
+    lines = (
+        [spreadsheet_text(subject), spreadsheet_text(recording), start, *values.tolist(), spreadsheet_text(label)]
+        for batch in _batches(matrix)
+        for subject, recording, start, values, label in zip(*batch, strict=True)
+    )
+    _write_csv(path, ["subject", "recording", "start", *matrix.names, "label"], lines)
+
+
+def _features_parquet(path: Path, matrix: Matrix) -> None:
+    import polars as pl
+
+    # Polars cannot append to a file, but it can join many without holding them.
+    with replacing(path) as scratch, tempfile.TemporaryDirectory(".part", ".", path.parent) as folder:
+        parts: list[Path] = []
+        for subjects, recordings, starts, X, labels in _batches(matrix):
+            frame = pl.DataFrame(
+                {"subject": subjects, "recording": recordings, "start": starts}
+                | dict(zip(matrix.names, X.T, strict=True))
+                | {"label": pl.Series([label or None for label in labels], dtype=pl.String)}
+            )
+            parts.append(Path(folder, str(len(parts))))
+            frame.write_parquet(parts[-1], compression="uncompressed", statistics=False)
+        rows = max(1, GROUP_VALUES // len(matrix.names))
+        pl.scan_parquet(parts, glob=False, hive_partitioning=False).sink_parquet(scratch, row_group_size=rows)
+
+
+def _features_arff(path: Path, matrix: Matrix) -> None:
+    """Weka would learn from a recording's name or a window's place, so they are left out."""
+    recordings = matrix.segments.recordings
+    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="\n") as file:
+        file.write(f"@relation harx\n@attribute subject {_nominal(recordings.subjects)}\n")
+        file.writelines(f"@attribute {_quoted(name)} numeric\n" for name in matrix.names)
+        file.write(f"@attribute label {_nominal(recordings.activities)}\n@data\n")
+        for subjects, _, _, X, labels in _batches(matrix):
+            for subject, values, label in zip(subjects, X.tolist(), labels, strict=True):
+                file.write(",".join([_quoted(subject), *map(repr, values), _quoted(label) if label else "?"]) + "\n")
 
 
 def _quoted(text: str) -> str:
@@ -85,11 +115,8 @@ def write_timeline(path: Path, timeline: Timeline) -> None:
 
 def draw_timeline(path: Path, timeline: Timeline) -> None:
     bouts, origin = timeline.bouts(), _origin(timeline)
-    unit, seconds = next(
-        pair
-        for pair in (("Hours", 3600), ("Minutes", 60), ("Seconds", 1))
-        if bouts.end.max() - origin > 3 * pair[1] or pair[1] == 1
-    )
+    span = bouts.end.max() - origin
+    unit, seconds = ("Hours", 3600) if span > 3 * 3600 else ("Minutes", 60) if span > 3 * 60 else ("Seconds", 1)
     spans = np.column_stack([bouts.start - origin, bouts.end - bouts.start]) / seconds
     rows = {name: spans[bouts.activity == i].tolist() for i, name in enumerate(bouts.activities)}
     with replacing(path) as scratch:

@@ -9,11 +9,9 @@ from typing import Any
 import numpy as np
 import yaml
 
-from harx.core.component import parameters
 from harx.core.errors import InputError, listing
 from harx.datasets.files import guess
 from harx.datasets.files.assemble import NoRate
-from harx.datasets.files.options import Options
 from harx.datasets.recordings import Recordings
 from harx.report.grids import Cell, Grid, Number
 from harx.runner.prepare import Preparer
@@ -34,8 +32,7 @@ class Starter:
 
 def start(path: Path, out: Path, given: dict[str, Any]) -> Starter:
     """`given` holds the parameters of `files` that the user has settled."""
-    settled = make_step("dataset", {"name": "files", "path": str(path)} | given).params
-    guessed, guesses = guess.layout(path, Options(**{key: settled[key] for key in parameters(Options)}))
+    guessed, guesses = guess.layout(path, make_step("dataset", {"name": "files", "path": str(path)} | given).build())
     params: dict[str, Any] = {"name": "files"} | guessed | given
     try:
         data = Preparer().recordings(make_step("dataset", params))

@@ -25,9 +25,8 @@ class Incoming:
         self.model, self.options, self.notes = model, options, notes
         files = [file for path in paths for file in find(path)[0]]
         tables = [Table(_with_sensor(file) if len(files) > 1 else file, options, notes) for file in files]
-        if [c.name for c in tables[0].channels.values()] in (list("xyz"), list("zyx")) and model.channels[
-            0
-        ].name != "x":
+        bare = sorted(channel.name for channel in tables[0].channels.values()) == list("xyz")
+        if bare and len(files) == 1 and model.channels[0].name != "x":
             # Bare axes could be any sensor's, unless the file's name says whose.
             named = _with_sensor(files[0])
             tables = [Table(named, options, notes)] if is_sensor(named.fields["sensor"]) else tables

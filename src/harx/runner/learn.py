@@ -11,17 +11,16 @@ import numpy as np
 
 from harx.core.errors import InputError
 from harx.evaluation.outcome import Outcome
-from harx.evaluation.splits import deal
+from harx.evaluation.splits import Split, deal
 from harx.runner import tasks
 from harx.runner.keys import digest, seed_for
 from harx.runner.matrix import Block, Matrix, extract
 from harx.runner.prepare import Trial
 from harx.runner.workers import Call, Failure, Task, Workers
-from harx.segmentation import Segments
+from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step
 
 TUNING_FOLDS = 3
-TOO_FEW_TO_TUNE = "tune holds subjects out of each training fold, and one has a single subject. Remove tune."
 
 
 @dataclass(eq=False)
@@ -38,6 +37,16 @@ class Fold:
     chosen: str = ""  # the candidate that tuning picked
     tested: Any = None
     failure: Failure | None = None
+
+
+def tuning_splits(experiment: Experiment, segments: Segments, train: np.ndarray) -> list[Split]:
+    """Subjects held out of a fold's training rows."""
+    if len(np.unique(subjects := segments.subject[train])) < 2:
+        raise InputError(
+            f"{experiment.cv.where}: tune holds subjects out of each training fold, and one has a single subject. "
+            "Remove tune."
+        )
+    return [(train[inner], train[held]) for inner, held in deal(subjects, TUNING_FOLDS)]
 
 
 class Learner:
@@ -60,7 +69,7 @@ class Learner:
         return Matrix(layers, features[0].where)
 
     def _load(self, matrix: Matrix) -> tasks.Learning:
-        segments = matrix.blocks[0].segments
+        segments = matrix.segments
         columns = (segments.activity, segments.subject, segments.recording)
         return tasks.Learning(matrix.load(copies=True), *(np.tile(column, len(matrix.layers)) for column in columns))
 
@@ -82,8 +91,9 @@ class Learner:
             for fold in own:
                 fold.key, fold.failure = key, fold.failure or matrix.failure
                 fold.notes += matrix.notes
-        # Folds that share a matrix run together, so only one matrix is in memory at a time.
-        folds = [fold for own in by_matrix.values() for fold in own]
+        # Folds that share a matrix run together, so only one matrix is in memory at a time. The largest go first,
+        # so that no core waits long for another at the end.
+        folds = [fold for matrix in sorted(by_matrix, key=lambda matrix: -matrix.size) for fold in by_matrix[matrix]]
         for depth in range(max((len(fold.experiment.selector) for fold in folds), default=0)):
             due = {f: self._selection(f, depth) for f in folds if depth < len(f.experiment.selector) and not f.failure}
             for fold, selector in self._run("Selection", due):
@@ -95,10 +105,7 @@ class Learner:
         """Give each fold the candidate with the best macro-F1 on subjects held out of its own training rows."""
         trials = []
         for fold in folds:
-            subjects = fold.segments.subject[fold.train]
-            if len(np.unique(subjects)) < 2:
-                raise InputError(f"{fold.experiment.cv.where}: {TOO_FEW_TO_TUNE}")
-            splits = [(fold.train[inner], fold.train[held]) for inner, held in deal(subjects, TUNING_FOLDS)]
+            splits = tuning_splits(fold.experiment, fold.segments, fold.train)
             trials += [Trial(candidate, fold.segments, splits) for _, candidate in fold.experiment.tune]
         outcomes = iter(self.score(trials) if trials else ())
         for fold in folds:
@@ -134,12 +141,12 @@ class Learner:
     def _task(self, fold: Fold, function: Any, step: Step, *rest: Any) -> Task:
         # The seed is the same in every fold, so a model trained on a fold's subjects is that fold's model.
         build = partial(step.build, random_state=seed_for(fold.experiment.seed, step.section))
+        matrix = self.matrix(fold.experiment, fold.segments)
 
         def call() -> Call:
-            data = self._data(self.matrix(fold.experiment, fold.segments))
-            return function, build(), tuple(fold.selectors), data, *rest
+            return function, build(), tuple(fold.selectors), self._data(matrix), *rest
 
-        return Task(digest(fold.key, function, build(), *rest), call)
+        return Task(digest(fold.key, function, build(), *rest), call, matrix.size)
 
     def _outcome(self, folds: list[Fold]) -> Outcome | Failure:
         if failure := next((fold.failure for fold in folds if fold.failure), None):

@@ -2,7 +2,7 @@
 
 import os
 from collections import Counter
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any
 
@@ -14,7 +14,7 @@ from harx.features.augmentation import Augmented
 from harx.runner import cache, tasks
 from harx.runner.keys import digest
 from harx.runner.workers import Call, Done, Failure, Task, Workers, perform
-from harx.segmentation import Segments
+from harx.segmentation.segments import Segments
 from harx.spec.experiment import Step
 
 BATCH_VALUES = 2**20
@@ -36,44 +36,63 @@ class Block:
 
     def __init__(self, step: Step, segments: Segments, copy: tuple[Step, int, int] | None) -> None:
         self.segments, self.copy = segments, copy
-        shortest, longest = int(segments.length.min()), int(segments.length.max())
+        shortest, longest = int(segments.series.length.min()), int(segments.series.length.max())
         with at(step.where):
             self.family, self.channels = build_family(step, segments.recordings.channels, segments.recordings.rate)
-            self.names: list[str] = self.family.columns(len(self.channels), shortest)
+            try:
+                self.names: list[str] = self.family.columns(len(self.channels), shortest)
+            except InputError as error:
+                raise InputError(" ".join([str(error), *segments.notes])) from None
             if self.names != self.family.columns(len(self.channels), longest):
                 raise InputError(
                     f"{step.name} needs segments of one length, and these have {shortest} to {longest} samples. "
                     "Use sliding windows."
                 )
 
-    @cached_property
-    def _reader(self) -> Any:
+    def _reader(self, family: Any) -> Any:
         if self.copy is None:
-            return self.family
+            return family
         step, seed, number = self.copy
         channels = tuple(self.segments.recordings.channels[i] for i in self.channels)
-        return Augmented(self.family, step.build(channels=channels, random_state=seed), number)
+        return Augmented(family, step.build(channels=channels, random_state=seed), number)
 
     @cached_property
-    def tasks(self) -> list[Task]:
-        segments = self.segments
-        shared = digest(tasks.extract, self._reader, self.channels, segments.recordings.digest)
-        return [
-            Task(digest(shared, segments.first[rows], segments.length[rows]), partial(self._call, rows))
-            for rows in segments.batches(BATCH_VALUES)
-        ]
+    def batches(self) -> dict[range, list[Task]]:
+        """For each batch of rows, a task for each part of the family."""
+        readers, found = [self._reader(part) for part in self.family._parts()], {}
+        keys = [digest(tasks.extract, reader, self.channels, self.segments.recordings.digest) for reader in readers]
+        for rows in self.segments.batches(BATCH_VALUES):
+            own = self.segments.take(np.arange(rows.start, rows.stop))
+            size = int(own.length.sum()) * len(self.channels)
+            found[rows] = [
+                Task(digest(key, own.first, own.length), partial(self._call, reader, rows), size)
+                for key, reader in zip(keys, readers, strict=True)
+            ]
+        return found
 
-    def _call(self, rows: slice) -> Call:
-        first, length = self.segments.first[rows], self.segments.length[rows]
-        span = self.segments.recordings.span(first[0], (first + length).max())
-        return tasks.extract, self._reader, span, self.channels, first - first[0], length
+    def _call(self, reader: Any, rows: range) -> Call:
+        own = self.segments.take(np.arange(rows.start, rows.stop))
+        span = own.recordings.span(own.first[0], (own.first + own.length).max())
+        return tasks.extract, reader, span, self.channels, own.first - own.first[0], own.length
+
+    def values(self, rows: range) -> np.ndarray:
+        parts = []
+        for task in self.batches[rows]:
+            # The entry can be gone if another process has cleared the cache.
+            result = cache.get(task.key) or perform(task.key, task.call())[1]
+            if isinstance(result, Failure):
+                raise RuntimeError(result.message)
+            parts.append(result.value)
+        if len(parts) == 1:
+            return parts[0]
+        return np.dstack([part.reshape(len(rows), len(self.channels), -1) for part in parts]).reshape(len(rows), -1)
 
 
 class Matrix:
     """Blocks side by side, with a layer below for each augmented copy. `extract` fills in `digest` or `failure`."""
 
     def __init__(self, layers: Sequence[Sequence[Block]], where: str) -> None:
-        self.layers, self.blocks, self.rows = layers, layers[0], len(layers[0][0].segments)
+        self.layers, self.blocks, self.segments = layers, layers[0], layers[0][0].segments
         seen: Counter[str] = Counter()
         self.names = []
         for name in (name for block in self.blocks for name in block.names):
@@ -82,34 +101,31 @@ class Matrix:
         self.digest = ""
         self.failure: Failure | None = None
         self.notes: tuple[str, ...] = ()
-        needed, memory = len(layers) * self.rows * len(self.names) * 8, _memory()
+        self.size = len(layers) * len(self.segments) * len(self.names)
+        needed, memory = self.size * 8, _memory()
         if 3 * needed > memory:
             raise InputError(
-                f"{where}: {self.rows:,} segments × {len(self.names):,} features take {needed / 2**30:,.1f} GiB, and "
-                f"fitting needs three times that; this machine has {memory / 2**30:,.1f} GiB. "
-                "Use less overlap, fewer channels or fewer features."
+                f"{where}: {len(self.segments):,} segments × {len(self.names):,} features take "
+                f"{needed / 2**30:,.1f} GiB, and fitting needs three times that; this machine has "
+                f"{memory / 2**30:,.1f} GiB. Use less overlap, fewer channels or fewer features."
             )
 
     @property
     def tasks(self) -> list[Task]:
-        return [task for layer in self.layers for block in layer for task in block.tasks]
+        return [task for layer in self.layers for block in layer for own in block.batches.values() for task in own]
+
+    def batches(self) -> Iterator[tuple[Segments, np.ndarray]]:
+        """The segments and their features, a few at a time."""
+        for rows in self.blocks[0].batches:
+            yield self.segments.take(np.arange(rows.start, rows.stop)), np.hstack([b.values(rows) for b in self.blocks])
 
     def load(self, copies: bool = False) -> np.ndarray:
         layers = self.layers if copies else self.layers[:1]
-        matrix = np.empty((len(layers) * self.rows, len(self.names)))
-        for number, layer in enumerate(layers):
-            column = 0
-            for block in layer:
-                row = number * self.rows
-                for task in block.tasks:
-                    # The entry can be gone if another process has cleared the cache.
-                    result = cache.get(task.key) or perform(task.key, task.call())[1]
-                    if isinstance(result, Failure):
-                        raise RuntimeError(result.message)
-                    matrix[row : row + len(result.value), column : column + len(block.names)] = result.value
-                    row += len(result.value)
-                column += len(block.names)
-        return matrix
+        matrix = np.empty((len(layers), len(self.segments), len(self.names)))
+        for layer, out in zip(layers, matrix, strict=True):
+            for rows in layer[0].batches:
+                np.concatenate([block.values(rows) for block in layer], axis=1, out=out[rows.start : rows.stop])
+        return matrix.reshape(-1, len(self.names))
 
 
 def extract(matrices: Sequence[Matrix], workers: Workers) -> None:

@@ -99,9 +99,8 @@ def _windows(model: Model, incoming: Incoming, notes: Notes) -> Iterator[tuple[n
             if not len(starts) or size < max(family._shortest()[0] for family, _ in families):
                 notes["{} stretch(es) are shorter than a window, and get no label."] += begin == 0
                 continue
-            for batch in np.array_split(
-                starts, min(len(starts), 1 + len(starts) * size * len(squares) // BATCH_VALUES)
-            ):
+            batches = min(len(starts), 1 + len(starts) * size * len(squares) // BATCH_VALUES)
+            for batch in np.array_split(starts, batches):
                 span, lengths = recording.samples[batch[0] : batch[-1] + size], np.full(len(batch), size)
                 X = np.hstack([tasks.extract(f, span, columns, batch - batch[0], lengths) for f, columns in families])
                 start = piece.start + batch / rate

@@ -16,7 +16,7 @@ from harx.preprocess.base import Preprocessor
 from harx.preprocess.join import JoinRuns
 from harx.runner import cache
 from harx.runner.keys import digest, seed_for
-from harx.segmentation import Segments
+from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step
 
 AS_SPECIFIED, UNSEEN = "as_specified", "unseen_subjects"
@@ -102,7 +102,7 @@ class Preparer:
         if shuffle:
             label, known = segments.label.copy(), segments.label >= 0
             label[known] = np.random.default_rng(seed_for(seed, "shuffle")).permutation(label[known])
-            segments = replace(segments, label=label)
+            segments = segments.having(label=label)
         return segments
 
     def _split(self, cv: Step, segments: Segments, seed: int) -> list[Split]:
@@ -126,7 +126,7 @@ def _check_classes(segments: Segments) -> None:
     activities = segments.recordings.activities
     if len(activities) < 2:
         raise InputError(f'the data has only the activity "{activities[0]}". A classifier needs two or more.')
-    counts = np.bincount(segments.label[segments.label >= 0], minlength=len(activities))
+    counts = np.bincount(segments.series.label + 1, segments.series.size, len(activities) + 1)[1:].astype(int)
     if few := [f'"{name}" has {count}' for name, count in zip(activities, counts, strict=True) if count < 2]:
         raise InputError(
             f"each activity needs at least 2 segments, but {listing(few)}. "

@@ -12,7 +12,7 @@ from harx.evaluation import uncertainty
 from harx.evaluation.metrics import scores
 from harx.evaluation.outcome import Outcome
 from harx.runner.leaks import Inspector
-from harx.runner.learn import TOO_FEW_TO_TUNE, Learner
+from harx.runner.learn import Learner, tuning_splits
 from harx.runner.matrix import Matrix
 from harx.runner.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
 from harx.runner.workers import Failure
@@ -140,14 +140,8 @@ def plan(spec: Spec, preparer: Preparer, learner: Learner) -> Results:
                         step.build().allowed(segments.recordings.activities)
             for _, candidate in experiment.tune:
                 learner.matrix(candidate, segments)
-                if (
-                    min(
-                        len(np.unique(segments.subject[train]))
-                        for train, _ in trials.get(UNSEEN, trials[AS_SPECIFIED]).splits
-                    )
-                    < 2
-                ):
-                    raise InputError(f"{experiment.cv.where}: {TOO_FEW_TO_TUNE}")
+            for train, _ in trials.get(UNSEEN, trials[AS_SPECIFIED]).splits if experiment.tune else ():
+                tuning_splits(experiment, segments, train)
             _check_published(table, variant, len(segments.recordings.activities))
             names = ["samples", *(f"after {step.name}" for step in chain)]
             stages = [(name, preparer.recordings(experiment.dataset, chain[:i])) for i, name in enumerate(names)]

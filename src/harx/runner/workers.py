@@ -29,6 +29,7 @@ Call = tuple[Any, ...]  # a function and its arguments
 class Task(NamedTuple):
     key: str
     call: Callable[[], Call]  # asked for only when the task is due, so that waiting tasks hold no data
+    size: int  # how many values it works on, from which the time left is estimated
 
 
 class Done(NamedTuple):
@@ -102,12 +103,13 @@ class Workers:
         self.reused, self.computed = self.reused + len(results), self.computed + len(missing)
         if missing:
             calls = (partial(perform, key, task.call()) for key, task in missing.items())
-            with progress.track(label, len(missing)) as advance, closing(self._map(calls, len(missing))) as finished:
+            total = sum(task.size for task in missing.values())
+            with progress.track(label, total) as advance, closing(self._map(calls, len(missing))) as finished:
                 for key, result in finished:
                     if isinstance(result, Done):
                         result = Done(keep(cache.put(key, result).value), result.notes)
                     results[key] = result
-                    advance(1)
+                    advance(missing[key].size)
         return results
 
 

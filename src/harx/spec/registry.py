@@ -15,8 +15,8 @@ from harx.core.lists import Names
 SECTIONS = {
     "dataset": ("harx.datasets", "base.Dataset"),
     "preprocess": ("harx.preprocess", "base.Preprocessor"),
-    "segmentation": ("harx.segmentation", "Segmenter"),
-    "balance": ("harx.segmentation", "Balancer"),
+    "segmentation": ("harx.segmentation", "cutting.Segmenter"),
+    "balance": ("harx.segmentation", "balance.Balancer"),
     "augment": ("harx.features.augmentation", "Augmenter"),
     "features": ("harx.features", "base.Family"),
     "selector": ("harx.selection", "base.Reducer"),

@@ -1,0 +1,1 @@
+"""Recordings -> Segments: rows of (recording, start, length, label) over the mapped samples."""
