@@ -6,7 +6,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harx.classifiers import GFFSM
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machine, Timeline, memberships
+from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machine, Replay, memberships
 from harx.runner import workers
 from harx.runner.learn import Fold, Learner
 from harx.runner.prepare import Preparer
@@ -15,11 +15,11 @@ from harx.spec.load import load
 QUICK = {"name": "gffsm", "population": 8, "generations": 4}
 
 
-def activations(machine, X, sessions=None):
+def activations(machine, X, recordings=None):
     X = np.reshape(X, (len(X), -1))
-    timeline = Timeline(X, np.zeros(len(X)) if sessions is None else sessions, machine.rules.max() + 1)
-    timeline.run(machine)
-    return timeline.activations
+    replay = Replay(X, np.zeros(len(X)) if recordings is None else recordings, machine.rules.max() + 1)
+    replay.run(machine)
+    return replay.activations
 
 
 def test_a_machine_on_paper():
@@ -84,7 +84,7 @@ def test_recovers_a_planted_machine_that_needs_memory():
     assert np.reshape(model.labels()["x0"], (2, 2)).mean(axis=1) == pytest.approx([-1, 1], abs=0.25)
 
 
-def test_the_runner_gives_whole_sessions_and_never_the_test_labels(spec):
+def test_the_runner_gives_whole_recordings_and_never_the_test_labels(spec):
     selector = ["icc", {"name": "wrapper", "population": 2, "generations": 2}]
     experiment = load(spec, [("classifier", QUICK), ("selector", selector), ("cv", "leave_one_subject_out")]).base
     trial = Preparer().trials(experiment)["as_specified"]

@@ -19,7 +19,7 @@ from harx.datasets.download import installed
 from harx.datasets.files import cells
 from harx.datasets.files.guess import layout
 from harx.datasets.files.options import Options
-from harx.runner import predict
+from harx.runner import model_file, predict
 from harx.spec.load import bundled
 from harx.spec.registry import components
 

@@ -25,12 +25,12 @@ def memberships(values: np.ndarray, corners: np.ndarray) -> np.ndarray:
     return np.stack([1 - rise, rise - top, top], axis=-1)
 
 
-class Timeline:
+class Replay:
     """Windows in time order, laid out so that many machines can run over them."""
 
-    def __init__(self, X: np.ndarray, sessions: np.ndarray, states: int, truth: np.ndarray | None = None) -> None:
+    def __init__(self, X: np.ndarray, recordings: np.ndarray, states: int, truth: np.ndarray | None = None) -> None:
         self.inputs = np.array(X.T, np.float32, order="C")
-        self.begins = np.append(True, sessions[1:] != sessions[:-1])
+        self.begins = np.append(True, recordings[1:] != recordings[:-1])
         self.truth = np.full(len(X), -1, np.int64) if truth is None else truth.astype(np.int64)
         self.activations = np.empty((len(X), states), np.float32)
         self._firing, self._state = np.empty((states**2, len(X)), np.float32), np.empty((3, states), np.float32)

@@ -6,7 +6,7 @@ from pydantic import Field
 from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
-from harx.classifiers.fuzzy_machine import ANY, Machine, Timeline, memberships
+from harx.classifiers.fuzzy_machine import ANY, Machine, Replay, memberships
 from harx.core.component import Count, Seed
 from harx.core.errors import InputError, suggest
 from harx.core.fitting import labelled
@@ -46,20 +46,20 @@ class GFFSM(Classifier, name="gffsm"):
                 raise InputError(f'transitions: there is no state "{name}". {suggest(name, states)}')
         return np.argwhere([[a == b or b in given.get(a, states) for b in states] for a in states])
 
-    def fit(self, X: Any, y: Any, sessions: Any = None) -> Self:
-        """Rows are in time order. `sessions` numbers their recordings; a label of "" or -1 means none."""
+    def fit(self, X: Any, y: Any, recordings: Any = None) -> Self:
+        """Rows are in time order. `recordings` numbers them by recording; a label of "" or -1 means none."""
         X, y = self._checked(X, y)
         known = labelled(y)
         self.classes_ = np.unique(y[known])
         self.rules_ = self.allowed([str(name) for name in self.classes_])
         self.mean_, self.scale_ = X.mean(axis=0), np.where(np.ptp(X, axis=0) > 0, X.std(axis=0), 1)
         X, truth = (X - self.mean_) / self.scale_, np.where(known, np.searchsorted(self.classes_, y), -1)
-        timeline = Timeline(X, _sessions(sessions, len(X)), len(self.classes_), truth)
+        replay = Replay(X, _recordings(recordings, len(X)), len(self.classes_), truth)
         search = _Search(self.rules_, X[known], truth[known], self.horizon, check_random_state(self.random_state))
 
         def costs(conditions: np.ndarray, places: np.ndarray) -> np.ndarray:
             errors = [
-                timeline.run(Machine(self.rules_, *m)) for m in zip(conditions, search.corners(places), strict=True)
+                replay.run(Machine(self.rules_, *m)) for m in zip(conditions, search.corners(places), strict=True)
             ]
             return np.array(errors) + PRICE * (conditions != ANY).sum(axis=(1, 2))
 
@@ -74,15 +74,15 @@ class GFFSM(Classifier, name="gffsm"):
         self.conditions_, self.corners_ = conditions[cost.argmin()], search.corners(places)[cost.argmin()]
         return self
 
-    def predict_proba(self, X: Any, sessions: Any = None) -> np.ndarray:
-        """The states' activations. Each session starts with all of them equal."""
+    def predict_proba(self, X: Any, recordings: Any = None) -> np.ndarray:
+        """The states' activations. Each recording starts with all of them equal."""
         X = ((self._ready(X) - self.mean_) / self.scale_).clip(-1e9, 1e9)
-        timeline = Timeline(X, _sessions(sessions, len(X)), len(self.classes_))
-        timeline.run(Machine(self.rules_, self.conditions_, self.corners_))
-        return timeline.activations.astype(np.float64)
+        replay = Replay(X, _recordings(recordings, len(X)), len(self.classes_))
+        replay.run(Machine(self.rules_, self.conditions_, self.corners_))
+        return replay.activations.astype(np.float64)
 
-    def predict(self, X: Any, sessions: Any = None) -> np.ndarray:
-        best = self.predict_proba(X, sessions).argmax(axis=1)
+    def predict(self, X: Any, recordings: Any = None) -> np.ndarray:
+        best = self.predict_proba(X, recordings).argmax(axis=1)
         return self.classes_[best]
 
     def rules(self, feature_names: Sequence[str] | None = None) -> list[str]:
@@ -105,10 +105,10 @@ class GFFSM(Classifier, name="gffsm"):
         return inputs | {"time in state": self.corners_[-1]}
 
 
-def _sessions(sessions: Any, rows: int) -> np.ndarray:
-    if sessions is not None and len(sessions) != rows:
-        raise InputError(f"sessions has {len(sessions)} entries for {rows} rows. Give one for each.")
-    return np.zeros(rows, int) if sessions is None else np.asarray(sessions)
+def _recordings(recordings: Any, rows: int) -> np.ndarray:
+    if recordings is not None and len(recordings) != rows:
+        raise InputError(f"recordings has {len(recordings)} entries for {rows} rows. Give one for each.")
+    return np.zeros(rows, int) if recordings is None else np.asarray(recordings)
 
 
 def _in_words(bits: int, labels: Sequence[str]) -> str:

@@ -27,7 +27,7 @@ class Simulated(Dataset, name="simulated"):
     """Simulated gait from a waist sensor at 50 Hz. People differ in pace, strength and how the device sits.
 
     people: How many subjects to make.
-    seconds: The length of each bout. Every subject has two sessions, each with one bout of each activity.
+    seconds: The length of each bout. Every subject has two recordings, each with one bout of each activity.
     variant: Another number gives other people.
     """
 
@@ -44,11 +44,11 @@ class Simulated(Dataset, name="simulated"):
             person = np.exp(rng.normal(0, [0.09, 0.2, 0.25]))
             wearing = rng.normal(0, 0.15, 2)
             phases = rng.uniform(0, 2.5, (6, 3))
-            for session in (1, 2):
+            for take in (1, 2):
                 order = [self.labels[i] for i in rng.permutation(len(GAITS))]
                 pieces = [_bout(rng, bout + pause, GAITS[name], person, wearing, phases) for name in order]
                 runs = tuple(Run(i * (bout + pause) + pause, (i + 1) * (bout + pause), a) for i, a in enumerate(order))
-                yield Recording(f"s{subject}_{session}", str(subject), np.vstack(pieces), RATE, CHANNELS, runs)
+                yield Recording(f"s{subject}_{take}", str(subject), np.vstack(pieces), RATE, CHANNELS, runs)
 
     def caveats(self, recordings: Recordings) -> list[str]:
         return ["Simulated data: these scores say nothing about real recordings."]

@@ -57,7 +57,7 @@ class Row:
         if experiment.classifier.cls.memory and all(len({run.activity for run in e.runs}) < 2 for e in entries):
             notes.append(
                 f"Each recording holds one activity, so {experiment.classifier.name} is told where activities change "
-                "and its score is too high. It needs continuous sessions."
+                "and its score is too high. It needs continuous recordings."
             )
         if not own.unseen and UNSEEN not in self.trials:
             notes.append("There is one subject, so these scores are for that person alone, not for a new wearer.")

@@ -13,7 +13,7 @@ class Learning(NamedTuple):
     X: np.ndarray
     y: np.ndarray
     subjects: np.ndarray
-    sessions: np.ndarray
+    recordings: np.ndarray
 
 
 class Tested(NamedTuple):
@@ -57,7 +57,7 @@ def classify(
     fitted = time.thread_time()
     labels = data.y[:0]
     if len(test):
-        labels = fitting.predict(classifier, reduce(selectors, data.X[test]), data.sessions[test])
+        labels = fitting.predict(classifier, reduce(selectors, data.X[test]), data.recordings[test])
     seconds = fitted - began, time.thread_time() - fitted
     predicted = np.searchsorted(classifier.classes_, labels).astype(np.int32)
     return Tested(predicted, classifier.classes_.tolist(), X.shape[1], *seconds, classifier if keep else None)

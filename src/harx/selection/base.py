@@ -33,10 +33,15 @@ class Reducer(Supervised):
 
 
 class Selector(SelectorMixin, Reducer):
-    """A reducer that keeps some of the columns. Its `fit` ends with `_keep`."""
+    """A reducer that keeps some of the columns. Its `fit` ends with `_keep` or `_keep_best`."""
 
     def _keep(self, columns: Any) -> None:
         self.support_ = np.isin(np.arange(self.n_features_in_), columns)
+
+    def _keep_best(self, scores: np.ndarray, keep: float) -> None:
+        """So many columns, or that share of them if below 1. Of two that tie, the first wins."""
+        count = int(keep) if keep >= 1 else max(1, round(keep * len(scores)))
+        self._keep(np.argsort(-scores, kind="stable")[:count])
 
     def _get_support_mask(self) -> np.ndarray:
         check_is_fitted(self)

@@ -22,6 +22,5 @@ class ICC(Selector, name="icc"):
         intervals, codes = discretise(X, mdl_cut_points(X, y)), np.unique(y, return_inverse=True)[1].astype(np.int32)
         joint = joint_entropies(intervals, codes)
         self.scores_ = (entropies(intervals) + entropies(codes[None]) - joint) / np.maximum(joint, 1e-300)
-        count = int(self.keep) if self.keep >= 1 else max(1, round(self.keep * X.shape[1]))
-        self._keep(np.argsort(-self.scores_.round(12), kind="stable")[:count])
+        self._keep_best(self.scores_.round(12), self.keep)
         return self

@@ -49,6 +49,5 @@ class SGD(Selector, name="sgd"):
             weights -= weights.clip(-shrink, shrink)
             weights /= 1 + rate * self.penalty - shrink
         self.scores_ = np.linalg.norm(weights, axis=1)
-        count = int(self.keep) if self.keep >= 1 else max(1, round(self.keep * X.shape[1]))
-        self._keep(np.argsort(-self.scores_, kind="stable")[:count])
+        self._keep_best(self.scores_, self.keep)
         return self

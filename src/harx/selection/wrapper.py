@@ -33,19 +33,19 @@ class Wrapper(Selector, name="wrapper"):
     classifier: Annotated[Any, NESTED] = None
     random_state: Seed = None
 
-    def fit(self, X: Any, y: Any, groups: Any = None, sessions: Any = None) -> Self:
+    def fit(self, X: Any, y: Any, groups: Any = None, recordings: Any = None) -> Self:
         X, y = self._checked(X, y)
         rng, width = check_random_state(self.random_state), X.shape[1]
-        groups, sessions = (np.zeros(len(y), int) if ids is None else np.asarray(ids) for ids in (groups, sessions))
+        groups, recordings = (np.zeros(len(y), int) if ids is None else np.asarray(ids) for ids in (groups, recordings))
         model = DecisionTreeClassifier(random_state=0) if self.classifier is None else self.classifier
-        held = _held_out(groups, sessions, rng, getattr(model, "memory", False))
+        held = _held_out(groups, recordings, rng, getattr(model, "memory", False))
         scored = fitting.labelled(y[held])
 
         @cache
         def fitness(subset: Subset) -> float:
             columns = X[:, subset]
-            fitted = fitting.fit(clone(model), columns[~held], y[~held], groups[~held], sessions[~held])
-            predicted = fitting.predict(fitted, columns[held], sessions[held])
+            fitted = fitting.fit(clone(model), columns[~held], y[~held], groups[~held], recordings[~held])
+            predicted = fitting.predict(fitted, columns[held], recordings[held])
             return f1_score(y[held][scored], predicted[scored], average="macro") - PRICE * len(subset)
 
         def drawn(pool: Any, size: int) -> Subset:
@@ -66,8 +66,8 @@ class Wrapper(Selector, name="wrapper"):
         return self
 
 
-def _held_out(groups: np.ndarray, sessions: np.ndarray, rng: np.random.RandomState, memory: bool) -> np.ndarray:
-    for what, ids in (("subjects", groups), ("recordings", sessions), ("rows", np.arange(len(groups)))):
+def _held_out(groups: np.ndarray, recordings: np.ndarray, rng: np.random.RandomState, memory: bool) -> np.ndarray:
+    for what, ids in (("subjects", groups), ("recordings", recordings), ("rows", np.arange(len(groups)))):
         if len(distinct := np.unique(ids)) > 1 and not (memory and what == "rows"):
             if what != "subjects":
                 message = f"With one training subject, wrapper validates on held-out {what}."
