@@ -2,6 +2,7 @@ import zipfile
 from pathlib import Path
 
 import numpy as np
+import polars as pl
 
 from harx.core.folders import data_folder
 from harx.datasets.channels import axes
@@ -56,3 +57,14 @@ def recording(samples, runs=None, subject="1", rate=50.0, name="r"):
 def stored(*recordings):
     key = digest(*(part for r in recordings for part in (r.samples, r.runs, r.subject)))
     return cache.recordings(key, lambda: (recordings, ()))
+
+
+def frame(recording, start=0, stop=None, scale=1):
+    samples = recording.samples[start:stop] * scale
+    columns = dict(zip((channel.name for channel in recording.channels), samples.T, strict=True))
+    return pl.DataFrame({"time": np.arange(len(samples)) / recording.rate} | columns)
+
+
+def save(table, path, **options):
+    Path(path).parent.mkdir(parents=True, exist_ok=True)
+    table.write_csv(path, **options)

@@ -1,3 +1,5 @@
+import tracemalloc
+
 import numpy as np
 import pytest
 from helpers import recording, stored
@@ -34,12 +36,8 @@ def test_sliding_keeps_whole_windows_and_counts_short_runs(data):
 
 @settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
 @given(st.integers(1, 40), st.floats(0, 0.99), st.booleans(), st.integers(1, 300))
-def test_a_labelled_window_lies_in_one_run(data, length, overlap, continuous, batch):
+def test_batches_hold_every_window_once(data, length, overlap, continuous, batch):
     windows = Sliding(length, overlap, continuous).cut(data)
-    for number, start, size, label in rows(windows):
-        inside = [run.activity for run in data.entries[number].runs if run.start <= start <= run.stop - size]
-        assert inside == ([data.activities[label]] if label >= 0 else [])
-        assert start + size <= np.diff(data.offsets)[number]
     assert [i for part in windows.batches(batch) for i in range(part.start, part.stop)] == list(range(len(windows)))
 
 
@@ -49,3 +47,34 @@ def test_balancing(data):
     assert np.bincount(Random(3).apply(windows, rng).label).tolist() == [3, 3]
     with pytest.raises(InputError, match='"a" has 4'):
         First(5).apply(windows, rng)
+
+
+@settings(suppress_health_check=[HealthCheck.function_scoped_fixture])
+@given(st.integers(1, 40), st.integers(1, 40), st.booleans())
+def test_sliding_gives_the_windows_of_a_plain_loop(data, length, step, continuous):
+    step, expected = min(step, length), []
+    for number, (entry, size) in enumerate(zip(data.entries, np.diff(data.offsets), strict=True)):
+        for first, stop, *_ in [(0, size)] if continuous else entry.runs:
+            for start in range(first, stop - length + 1, step):
+                inside = ["ab".index(name) for a, b, name in entry.runs if a <= start <= b - length]
+                expected.append([number, start, length, *(inside or [-1])])
+    windows = Sliding(length, 1 - step / length, continuous).cut(data)
+    assert rows(windows) == expected
+    assert rows(windows.take(np.arange(0, len(windows), 3))) == expected[::3]
+
+
+@pytest.mark.parametrize("continuous", [False, True])
+def test_windows_take_no_memory_of_their_own(continuous):
+    data = stored(recording(np.zeros((10**6, 3)), [(0, 400_000, "a"), (400_000, 10**6, "b")]))
+    tracemalloc.start()
+    windows = Sliding(20, 0.95, continuous).cut(data)
+    count = sum(len(windows.take(np.arange(part.start, part.stop)).first) for part in windows.batches(2**16))
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert count == 10**6 - (19 if continuous else 38)
+    assert peak < count  # less than a byte each
+
+
+def test_a_tiny_length_gets_a_hint_about_seconds(data):
+    assert "write 3s" in Sliding(3).cut(data).notes[0]
+    assert not Sliding("0.06s").cut(data).notes

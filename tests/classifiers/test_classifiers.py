@@ -3,14 +3,15 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.datasets import load_digits, load_wine, make_classification
-from sklearn.ensemble import RandomForestClassifier
+from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier, VotingClassifier
+from sklearn.linear_model import LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
 from sklearn.pipeline import make_pipeline
-from sklearn.preprocessing import MinMaxScaler
+from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
 from sklearn.tree import DecisionTreeClassifier
 
-from harx.classifiers import MLP, SVM, BayesNet, RandomForest
+from harx.classifiers import MLP, SVM, BayesNet, Blend, RandomForest
 
 
 def test_bayes_net_equals_wekas(weka):
@@ -75,3 +76,20 @@ def test_the_shared_kernel_gives_libsvms_margins(gamma):
     ours = SVM("rbf", gamma=gamma, multiclass="one_against_all", scale="none").fit(X[:400], y[:400])
     theirs = OneVsRestClassifier(SVC(gamma=gamma or "scale")).fit(X[:400], y[:400])
     np.testing.assert_allclose(ours.model_.decision_function(X), theirs.decision_function(X), atol=5e-3)
+
+
+@pytest.mark.parametrize("classes", [2, 4])
+@pytest.mark.parametrize("balanced", [False, True])
+def test_the_blend_is_the_weighted_vote_of_scikit_learns_two(classes, balanced):
+    X, y = make_classification(
+        500, 12, n_informative=6, n_classes=classes, weights=[0.7 / classes] * (classes - 1), random_state=0
+    )
+    weights = "balanced" if balanced else None
+    voters = [
+        ("linear", LogisticRegression(C=0.1, class_weight=weights)),
+        ("trees", ExtraTreesClassifier(10, class_weight=weights, random_state=0)),
+    ]
+    clip = FunctionTransformer(lambda X: X.clip(-4, 4).astype(np.float32))
+    theirs = make_pipeline(StandardScaler(), clip, VotingClassifier(voters, voting="soft", weights=[0.4, 0.6]))
+    ours = Blend(0.4, 10, c=0.1, balanced=balanced, random_state=0)
+    np.testing.assert_allclose(*(m.fit(X[:300], y[:300]).predict_proba(X[300:]) for m in (ours, theirs)), atol=1e-5)

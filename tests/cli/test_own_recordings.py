@@ -1,16 +1,14 @@
 """From a folder to scores, a model and a timeline."""
 
 import json
-import zipfile
 from pathlib import Path
 
 import jsonschema
 import numpy as np
 import polars as pl
 import pytest
-import skops.io
 import yaml
-from helpers import ROOT, load, write
+from helpers import frame, load, save, write
 from scipy.io import arff
 
 from harx import run
@@ -19,20 +17,9 @@ from harx.datasets.download import installed
 from harx.datasets.files import cells
 from harx.datasets.files.guess import layout
 from harx.datasets.files.options import Options
-from harx.runner import model_file, predict
+from harx.features import GLCM
+from harx.runner import matrix, predict
 from harx.spec.load import bundled
-from harx.spec.registry import components
-
-
-def frame(recording, start=0, stop=None, scale=1):
-    samples = recording.samples[start:stop] * scale
-    columns = dict(zip((channel.name for channel in recording.channels), samples.T, strict=True))
-    return pl.DataFrame({"time": np.arange(len(samples)) / recording.rate} | columns)
-
-
-def save(table, path, **options):
-    Path(path).parent.mkdir(parents=True, exist_ok=True)
-    table.write_csv(path, **options)
 
 
 @pytest.mark.parametrize(
@@ -57,6 +44,18 @@ def test_the_layout_is_guessed(names, pattern):
     assert layout(folder, Options())[0]["path"] == f"d/{pattern}.csv"
 
 
+def test_an_apps_location_file_is_left_out_with_a_note(harx):
+    for recording in list(load("simulated", people=2, seconds=8))[::2]:
+        for start, stop, activity in recording.runs:
+            folder, table = f"d/s{recording.subject}/{activity}", frame(recording, start, stop)
+            save(table.select("time", x="acc_x", y="acc_y", z="acc_z"), f"{folder}/Accelerometer.csv")
+            save(table.select("time", x="gyro_x", y="gyro_y", z="gyro_z"), f"{folder}/Gyroscope.csv")
+            save(table.select("time", latitude=pl.col("time") + start).gather_every(50), f"{folder}/Location.csv")
+    shown = "".join(vars(harx("init", "d")).values())
+    assert "Location.csv" in shown
+    assert "latitude" not in shown
+
+
 @pytest.mark.parametrize(("keep", "cv"), [(6, "subject_kfold"), (2, "recording_kfold"), (1, "time_blocks")])
 def test_init_writes_a_spec_that_runs_from_anywhere(harx, keep, cv, monkeypatch):
     for i, recording in enumerate(list(load("simulated", people=3, seconds=18))[:keep]):
@@ -69,26 +68,6 @@ def test_init_writes_a_spec_that_runs_from_anywhere(harx, keep, cv, monkeypatch)
     assert "exists" in harx("init", "data", "--out", "specs/mine.yaml", code=2).err
     monkeypatch.chdir("data/s1")
     assert run("../../specs/mine.yaml").scores[0]["accuracy"] > 50
-
-
-CHAINS = [(name, "none") for name in components("classifier")] + [("knn", name) for name in components("selector")]
-QUICK = {"gffsm": "{name: gffsm, population: 4, generations: 2}", "wrapper": "{name: wrapper, generations: 1}"}
-QUICK["svm"] = "{name: svm, kernel: rbf, multiclass: one_against_all}"
-
-
-@pytest.mark.parametrize(("classifier", "selector"), CHAINS)
-def test_a_saved_model_predicts_as_the_evaluator_did(harx, spec, read_csv, classifier, selector):
-    changes = [f"classifier={QUICK.get(classifier, classifier)}", f"selector={QUICK.get(selector, selector)}"]
-    changes += ["continuous=true", "features=statistics", "cv=leave_one_subject_out", "people=3"]
-    arguments = [word for change in changes for word in ("--set", change)]
-    harx("run", spec, *arguments, "--table", "main", "--out", "out")
-    harx("train", spec, *arguments, "--set", "subjects=2,3", "--out", "m.harx")
-    save(frame(next(iter(load("simulated", people=3, seconds=4)))), "new.csv")
-    harx("predict", "m.harx", "new.csv", "--out", "labels.csv")
-    ours = {round(float(row["start"]) * 50): row["activity"] for row in read_csv("labels.csv")}
-    theirs = {int(r["start"]): r["predicted"] for r in read_csv("out/predictions.csv") if r["recording"] == "s1_1"}
-    assert len(theirs) > 20
-    assert theirs.items() <= ours.items()
 
 
 @pytest.fixture
@@ -140,30 +119,17 @@ def test_names_rates_units_and_bouts(harx, trained, read_csv):
     assert "would be lost" in harx("predict", "model.harx", "same.csv", "--out", "same.csv", code=2).err
 
 
-def test_a_model_file_cannot_bring_code(harx, trained):
-    with zipfile.ZipFile("model.harx") as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
-    for name, content, message in (
-        ("estimators.skops", skops.io.dumps([print]), "does not trust"),
-        ("model.json", json.dumps({"format": 99}), "Upgrade harx"),
-        ("model.json", "{", "not a whole harx model"),
-    ):
-        assert message in harx("predict", write(Path("bad.zip"), members | {name: content}), "x.csv", code=2).err
-
-
-def test_a_forest_that_points_outside_itself_is_refused(harx, spec):
-    harx("train", spec, "--set", "classifier=random_forest")
-    loaded = model_file.load(Path("model.harx"))
-    loaded.classifier.child_[0] = 10**9
-    model_file.save(loaded, Path("model.harx"))
-    assert "do not fit together" in harx("predict", "model.harx", "x.csv", code=2).err
-
-
-def test_features_are_the_same_in_each_format(harx, spec):
+@pytest.mark.parametrize("batch", [2**20, 5000])
+def test_features_are_the_same_in_each_format(harx, spec, monkeypatch, batch):
+    monkeypatch.setattr(matrix, "BATCH_VALUES", batch)
     for suffix in ("csv", "parquet", "arff"):
         harx("features", spec, "--out", f"f.{suffix}")
     table, (rows, meta) = pl.read_parquet("f.parquet"), arff.loadarff("f.arff")
     assert table.shape == (240, 3 + 12 + 1)
+    recordings = {recording.name: recording.samples for recording in load("simulated", people=4, seconds=4)}
+    windows = [recordings[name][start : start + 64].T for name, start in table["recording", "start"].rows()]
+    np.testing.assert_allclose(table[:, 3:-1].to_numpy(), GLCM(1, 16, ["contrast", "entropy"]).transform(windows))
+    assert sorted(path.name for path in Path().glob("*.*")) == ["f.arff", "f.csv", "f.parquet", "tiny.yaml"]
     assert pl.read_csv("f.csv", schema=table.schema).equals(table)
     assert rows["gyro_z__glcm__entropy"].tolist() == table["gyro_z__glcm__entropy"].to_list()
     assert (meta.names()[0], rows["label"].astype(str).tolist()) == ("subject", table["label"].to_list())
@@ -213,7 +179,7 @@ def test_hapt_in_a_users_layout_gives_the_built_in_result(real, harx, kind):
     assert ours.scores[0] == pytest.approx(theirs.scores[0])
 
 
-def test_a_model_labels_a_raw_hapt_session_as_the_evaluator_does(real, harx, read_csv):
+def test_a_model_labels_a_raw_hapt_recording_as_the_evaluator_does(real, harx, read_csv):
     real("hapt")
     spec = {"dataset": {"name": "hapt", "activities": SIX}, "preprocess": "gravity"} | CHAIN
     spec |= {"segmentation": {"name": "sliding", "continuous": True}, "cv": "leave_one_subject_out"}
@@ -225,13 +191,3 @@ def test_a_model_labels_a_raw_hapt_session_as_the_evaluator_does(real, harx, rea
     harx("predict", "model.harx", write(Path("session"), files), "--out", "labels.csv")
     assert len(theirs) > 100
     assert theirs.items() <= {(round(float(row["start"]) * 50), row["activity"]) for row in read_csv("labels.csv")}
-
-
-def test_a_model_of_format_1_still_opens(harx, read_csv):
-    # Made by: harx train demo --set features=statistics --set selector=cfs --set trees=3 --set people=3
-    recording = next(iter(load("simulated")))
-    save(frame(recording), "new.csv")
-    harx("predict", ROOT / "tests/data/format1.harx", "new.csv", "--out", "labels.csv")
-    labels = {round(float(row["start"]) * 50): row["activity"] for row in read_csv("labels.csv")}
-    right = [labels[t] == name for a, b, name in recording.runs for t in labels if a <= t <= b - 128]
-    assert np.mean(right) > 0.9

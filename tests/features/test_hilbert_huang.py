@@ -55,3 +55,8 @@ def test_follows_emd_signal_on_real_windows(real):
     real("hapt")
     samples = next(iter(load("hapt"))).samples
     assert correlations([samples[start : start + 128, start % 6] for start in range(300, 18_000, 301)]).min() >= 0.99
+
+
+def test_one_signal_is_decomposed_whatever_the_channels():
+    signal = np.random.default_rng(0).normal(size=128)
+    np.testing.assert_allclose(HilbertHuang(channels=["x", "y"]).decompose(signal).sum(axis=0), signal, atol=1e-12)

@@ -65,6 +65,14 @@ def test_only_missing_work_is_done(spec):
     assert computed(classifier=["knn", "naive_bayes"]) == 0
     assert computed(classifier=["knn", "naive_bayes", "decision_tree"]) == fits
     assert computed(d=[1, 2]) == 1 + fits
+    assert computed(d=[[1, 2]]) == fits
+
+
+def test_distances_that_are_cached_apart_are_joined_in_the_familys_order(spec):
+    matrix = run(spec, set={"d": [3, 1, 2]}, tables=["main"]).rows[0].matrix
+    samples = np.vstack([recording.samples for recording in load("simulated", people=4, seconds=4)])
+    windows = [samples[first : first + 64].T for first in matrix.segments.first]
+    np.testing.assert_array_equal(matrix.load(), GLCM([3, 1, 2], 16, ["contrast", "entropy"]).transform(windows))
 
 
 def test_other_runs_leave_a_full_runs_tables_alone(harx, spec):
