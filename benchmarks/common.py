@@ -24,7 +24,7 @@ def best_of(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def command(*arguments: object, cache: str | None = None) -> Cost:
+def command(*arguments: object, cache: str | None = None, cores: int | None = None) -> Cost:
     """Run Python with these arguments, in a folder of its own. Without `cache`, harx's cache is empty."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         data = {"HARX_DATA": os.path.realpath(os.environ["HARX_DATA"])} if "HARX_DATA" in os.environ else {}
@@ -32,6 +32,8 @@ def command(*arguments: object, cache: str | None = None) -> Cost:
         process = subprocess.Popen(
             [sys.executable, *map(str, arguments)], cwd=folder, env=environment, stdout=log, stderr=log
         )
+        if cores:
+            os.sched_setaffinity(process.pid, sorted(os.sched_getaffinity(0))[:cores])
         _, status, usage = os.wait4(process.pid, 0)
         if status:
             log.seek(0)
@@ -40,4 +42,4 @@ def command(*arguments: object, cache: str | None = None) -> Cost:
 
 
 def report(job: str, ours: float, peer: str, theirs: float, unit: str = "s") -> None:
-    print(f"  {job:<38}{ours:>9.1f} {unit:<3}{peer:>14}{theirs:>10.1f} {unit:<3}{theirs / ours:>8.1f}x", flush=True)
+    print(f"  {job:<42}{ours:>9.1f} {unit:<3}{peer:>14}{theirs:>10.1f} {unit:<3}{theirs / ours:>8.1f}x", flush=True)

@@ -1,15 +1,21 @@
-"""Kuncan's Table 5 on MotionSense as a plain script would do it, with harx's network settings and every core."""
+"""Kuncan's Table 5 on MotionSense as a plain script would do it, with harx's network settings and every core.
+
+Like harx, it scores the paper's ten folds and then five folds of subjects. It writes how long the second part took to
+the file named last.
+"""
 
 import re
 import sys
+import time
 import warnings
 import zipfile
+from pathlib import Path
 
 import numpy as np
 import pandas as pd
 from joblib import Parallel, delayed
 from mahotas.features.texture import haralick_features
-from sklearn.model_selection import StratifiedKFold, cross_val_score
+from sklearn.model_selection import PredefinedSplit, StratifiedKFold, cross_val_score
 from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import MinMaxScaler
@@ -35,7 +41,11 @@ if __name__ == "__main__":
     names = [name for name in zipfile.ZipFile(path).namelist() if re.fullmatch(r"A_Dev.*/sub_\d+\.csv", name)]
     every = np.array(Parallel(-1)(delayed(features)(path, name) for name in names))
     y = [name.split("/")[-2][:3] for name in names]
-    for X in (*every.swapaxes(0, 1), every.reshape(len(names), -1)):
-        network = MLPClassifier(((X.shape[1] + 6) // 2,), "logistic", learning_rate_init=0.01, max_iter=500, tol=1e-3)
-        model, folds = make_pipeline(MinMaxScaler((-1, 1)), network), StratifiedKFold(10, shuffle=True, random_state=0)
-        print(cross_val_score(model, X, y, cv=folds, n_jobs=-1).mean())
+    subjects = np.array([int(re.findall(r"\d+", name)[-1]) for name in names])
+    for folds in (StratifiedKFold(10, shuffle=True, random_state=0), PredefinedSplit(subjects % 5)):
+        began = time.perf_counter()
+        for X in (*every.swapaxes(0, 1), every.reshape(len(names), -1)):
+            hidden = ((X.shape[1] + 6) // 2,)
+            network = MLPClassifier(hidden, "logistic", learning_rate_init=0.01, max_iter=500, tol=1e-3)
+            print(cross_val_score(make_pipeline(MinMaxScaler((-1, 1)), network), X, y, cv=folds, n_jobs=-1).mean())
+    Path(sys.argv[2]).write_text(str(time.perf_counter() - began))

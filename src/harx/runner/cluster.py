@@ -45,7 +45,8 @@ def connect(address: str) -> Iterator[Any]:
             ) from None
         # The function travels by value, so that a worker without harx answers with an error rather than hanging.
         theirs = client.run(lambda: __import__("harx.runner.cluster").runner.cluster.installation(), on_error="return")
-        if others := [worker for worker, answer in theirs.items() if answer != installation()]:
+        ours = installation()
+        if others := [worker for worker, answer in theirs.items() if answer != ours]:
             raise InputError(
                 f"the workers at {listing(others, 3)} lack this harx or its library versions. Install the same."
             )
