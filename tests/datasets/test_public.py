@@ -9,6 +9,7 @@ import harx
 from harx import InputError
 from harx.datasets import im_wsha
 from harx.datasets.motionsense import HEADER
+from harx.datasets.numbers import read_numbers
 from harx.evaluation.splits import Official
 from harx.segmentation.cutting import Sliding, Whole
 
@@ -184,3 +185,12 @@ def test_im_wsha_reports_the_rows_that_it_leaves_out():
     data = load("im_wsha")
     assert data.entries[0].runs == ((0, 3, "walking"),)
     assert "Subject 5's last 2 rows" in data.notes[-1]
+
+
+@pytest.mark.parametrize(("between", "separator"), [(",", ","), (", ", ","), ("\t", None), (" ", None), ("  ", None)])
+@pytest.mark.parametrize("end", ["\n", "\r\n", "\n\n"])
+def test_numbers_come_back_to_the_last_bit_however_they_are_spaced(between, separator, end):
+    rng = np.random.default_rng(0)
+    table = rng.normal(size=(200, 3)) * 10.0 ** rng.integers(-30, 30, (200, 3))
+    text = end.join(["title", *(between.join(map(repr, row)) for row in table.tolist())])
+    assert np.array_equal(read_numbers(text.encode(), "file", 3, separator, skip=1), table)

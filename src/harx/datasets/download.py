@@ -1,4 +1,8 @@
-"""Find a data set on this machine, or fetch it."""
+"""Find a data set on this machine, or fetch it.
+
+pooch would not save code here: it has no limit on size, and discards a file whose hash differs, which a user may
+want to accept.
+"""
 
 import hashlib
 import http.client

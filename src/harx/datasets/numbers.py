@@ -16,10 +16,11 @@ def read_numbers(content: bytes, where: str, columns: int, separator: str | None
     content = content.removeprefix(b"\xef\xbb\xbf")
     if not b"".join(content[:4096].splitlines()[skip:]).strip():
         raise InputError(f"{where}: it has no rows of data. {_REMEDY}")
-    with suppress(ValueError):
-        table = np.loadtxt(io.BytesIO(content), delimiter=separator, skiprows=skip, ndmin=2, comments=None)
-        if table.shape[1] == columns and np.isfinite(table).all():
-            return table
+    for parse in (_evenly_separated, _any_spacing):
+        with suppress(ValueError):
+            table = parse(content, columns, separator, skip)
+            if table.shape[1] == columns and np.isfinite(table).all():
+                return table
     for number, line in enumerate(content.decode(errors="replace").split("\n")[skip:], skip + 1):
         cells = line.split(separator) if line.strip() else []
         if cells and len(cells) != columns:
@@ -29,6 +30,25 @@ def read_numbers(content: bytes, where: str, columns: int, separator: str | None
                 shown = ascii(cell.strip()[:30])[1:-1]
                 raise InputError(f'{where}:{number}: column {column} has "{shown}", which is not a number. {_REMEDY}')
     raise InputError(f"{where}: it is not a table of numbers. {_REMEDY}")
+
+
+def _evenly_separated(content: bytes, columns: int, separator: str | None, skip: int) -> np.ndarray:
+    """Faster than NumPy, and it lets the threads that unpack the next files run meanwhile."""
+    import polars as pl
+
+    separator = separator or ("\t" if b"\t" in content[:4096] else " ")
+    schema = dict.fromkeys(map(str, range(columns)), pl.Float64)
+    try:
+        table = pl.read_csv(
+            content, has_header=False, separator=separator, quote_char=None, skip_rows=skip, schema=schema
+        )
+    except pl.exceptions.PolarsError as error:
+        raise ValueError from error
+    return table.to_numpy(order="c", writable=True)
+
+
+def _any_spacing(content: bytes, columns: int, separator: str | None, skip: int) -> np.ndarray:
+    return np.loadtxt(io.BytesIO(content), delimiter=separator, skiprows=skip, ndmin=2, comments=None)
 
 
 def check_codes(codes: np.ndarray, first: int, last: int, where: str, what: str, skip: int = 0) -> np.ndarray:
