@@ -8,6 +8,7 @@ from pathlib import Path
 import pytest
 from helpers import ROOT
 
+from harx.core.component import summary
 from harx.spec import registry
 
 PAGES = [ROOT / "README.md", *sorted((ROOT / "docs").rglob("*.md")), *sorted((ROOT / "results").glob("**/README.md"))]
@@ -60,3 +61,10 @@ def test_every_command_has_help_that_fits_80_columns(harx, command):
     assert max(map(len, shown.splitlines())) <= 80
     if command not in ("list", "schema", "cache", "data list"):
         assert "Usage" in "".join(vars(harx(*command.split(), code=2)).values())
+
+
+def test_every_component_has_a_summary():
+    """A docstring that begins with a word and a colon would pass for a parameter's entry."""
+    assert [
+        cls for section in registry.SECTIONS for cls in registry.components(section).values() if not summary(cls)
+    ] == []

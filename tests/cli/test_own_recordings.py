@@ -32,6 +32,8 @@ from harx.spec.load import bundled
         ("walk_1 walk_2 sit_1", "{activity}_*"),
         ("charlie/sitting julie/walking tom/sitting", "{subject}/{activity}"),
         ("s1/walk_1 s2/sit_1", "{subject}/{activity}_*"),
+        ("ann/walk ann/sit bob/sit bob/redo/walk", "{subject}/**/{activity}"),
+        ("ann/walk ann/sit bob/sit late/bob/walk", "**/{subject}/{activity}"),
         ("1/tennis 2/golf", "{subject}/{activity}"),
         (
             "p1/walk/Accelerometer p1/walk/Gyroscope p2/sit/Accelerometer p2/sit/Gyroscope",
@@ -191,3 +193,26 @@ def test_a_model_labels_a_raw_hapt_recording_as_the_evaluator_does(real, harx, r
     harx("predict", "model.harx", write(Path("session"), files), "--out", "labels.csv")
     assert len(theirs) > 100
     assert theirs.items() <= {(round(float(row["start"]) * 50), row["activity"]) for row in read_csv("labels.csv")}
+
+
+def test_sensors_in_turns_are_labelled_as_they_are_side_by_side(harx, trained, read_csv):
+    table = frame(trained)
+    save(table, "wide.csv")
+    parts = [table.select("time", sensor=pl.lit(s), **{a: f"{s}_{a}" for a in "xyz"}) for s in ("gyro", "acc")]
+    save(pl.concat(parts).sort("time"), "turns.csv")
+    for name in ("wide", "turns"):
+        harx("predict", "model.harx", f"{name}.csv", "--out", f"{name}_labels.csv")
+    assert read_csv("wide_labels.csv") == read_csv("turns_labels.csv")
+
+
+def test_files_in_the_wrong_place_of_a_command(harx, trained):
+    save(frame(trained), "new.csv")
+    Path("mine.yaml").write_text("dataset: simulated")
+    for command, remedy in {
+        "run model.harx": "A model goes to harx predict",
+        "predict new.csv model.harx": "Name the model first",
+        "predict model.harx nwe.csv": 'Did you mean "new.csv"?',
+        "run mine": 'Did you mean "mine.yaml"?',
+        "init new.csv --out spec.csv": "must end in .yaml",
+    }.items():
+        assert remedy in harx(*command.split(), code=2).err

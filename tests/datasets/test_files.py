@@ -278,3 +278,49 @@ def test_spans_as_date_times_times_of_day_or_times_since_the_start(stem):
     rows = [[f"2024-03-14 10:00:{i / 10:04.1f}", i] for i in range(100)]
     Path("l.csv").write_text(f"start,end,activity\n{stem}01,{stem}03,a\n{stem}05,{stem}09,b\n")
     assert read(text(rows, ["time", "v"]), annotations="l.csv")[0].runs == ((10, 30, "a"), (50, 90, "b"))
+
+
+def two_sensors(column="sensor", sparse=False, taking_turns=True):
+    """An accelerometer that reads VALUES, and a gyroscope that reads their negatives."""
+    rows = [
+        [i / 50, sensor, "ann", "walk", *[""] * (3 * k * sparse), *(row * (1 - 2 * k)), *[""] * (3 * (1 - k) * sparse)]
+        for i, row in enumerate(VALUES)
+        for k, sensor in enumerate(("ACC", "Gyro"))
+    ]
+    axes = [f"{sensor}_{axis}" for sensor in ("acc", "gyro") for axis in "xyz"] if sparse else "xyz"
+    return text(rows if taking_turns else rows[::2] + rows[1::2], ["time", column, "user", "label", *axes])
+
+
+@pytest.mark.parametrize(
+    ("content", "params"),
+    [
+        (two_sensors(), {}),
+        (two_sensors(sparse=True), {}),
+        (two_sensors("Sensor Type", taking_turns=False), {}),
+        (two_sensors("kind"), {"sensor_column": "kind"}),
+    ],
+    ids=["in turns", "in columns of their own", "one after the other", "named in the spec"],
+)
+def test_sensors_that_share_a_table_become_channels_side_by_side(content, params):
+    (only,) = read(content, **params)
+    assert [channel.name for channel in only.channels] == ["acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"]
+    assert (only.rate, only.runs) == (50, ((0, 40, "walk"),))
+    np.testing.assert_array_equal(only.samples, np.c_[VALUES, -VALUES])
+
+
+def test_an_unknown_column_that_takes_turns_is_not_passed_over():
+    with pytest.raises(InputError, match=r'a.csv: column "kind" goes back and forth between ACC, Gyro.*sensor_column'):
+        read(two_sensors("kind"))
+
+
+def test_a_device_for_each_subject_is_no_second_sensor():
+    rows = [[row[0], subject, *row[2:], f"imu {subject}"] for subject in "ab" for row in ROWS]
+    found = read(text(rows, [*HEADER, "sensor_id"]))
+    assert [(each.subject, len(each.channels)) for each in found] == [("a", 3), ("b", 3)]
+
+
+def test_a_battery_level_is_no_channel_but_readings_called_sensor_are():
+    rows = [[*row, 90 - i // 10, i / 7] for i, row in enumerate(ROWS)]
+    (only,) = read(text(rows, [*HEADER, "Battery (%)", "sensor"]))
+    assert [channel.name for channel in only.channels] == [*HEADER[3:], "sensor"]
+    assert 'The column "Battery (%)" is not used as a channel.' in only.notes

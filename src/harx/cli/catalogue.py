@@ -67,7 +67,7 @@ def add(name: Name, path: Annotated[Path, typer.Argument(metavar="PATH", help="I
 
 
 def components(
-    name: Annotated[str | None, typer.Argument(metavar="[NAME]", help="A section or component, such as glcm.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A section or component, such as glcm.")] = None,
 ) -> None:
     """List the components, their parameters and the bundled specs."""
     from harx.core.component import summary

@@ -53,7 +53,7 @@ def run(
 def sweep(
     param: Annotated[list[str], typer.Option(metavar="KEY=VALUES", help="As in d=1..7 or classifier=svm,knn.")],
     spec: Annotated[
-        str | None, typer.Argument(metavar="[SPEC]", help="Default: the spec last run here, else glcm_mhealth.")
+        str | None, typer.Argument(metavar="SPEC", help="Default: the spec last run here, else glcm_mhealth.")
     ] = None,
     changes: Set = None,
     dry_run: DryRun = False,

@@ -1,5 +1,6 @@
 """init, train, predict and features: from a user's files to a model and a timeline."""
 
+import re
 from dataclasses import replace
 from datetime import timedelta
 from pathlib import Path
@@ -41,13 +42,15 @@ def init(
     from harx.report.export import check_target
     from harx.report.starter import start
 
-    check_target(out, inputs=[path])
+    check_target(out, (".yaml", ".yml"), [path])
     if out.exists() and not force:
         raise InputError(f"{out} exists. Give another name with --out, or replace it with --force.")
     try:
         starter = start(path, out, _reading(changes, rate))
     except InputError as error:
-        raise InputError(f"{error}\nGive harx init any key as --set KEY=VALUE, and a pattern as its PATH.") from None
+        if re.search(r"\b([Ss]et|under|in the path|pattern)\b", str(error)):  # Its remedy is meant for a spec.
+            raise InputError(f"{error}\nGive harx init a key as --set KEY=VALUE, and a pattern as its PATH.") from None
+        raise
     with replacing(out) as scratch:
         scratch.write_text(starter.text, encoding="utf-8")
     terminal.show(starter.found)
@@ -78,7 +81,7 @@ def train(
 
 def predict(
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="A file from harx train.")],
-    files: Annotated[list[str], typer.Argument(metavar="FILE...", help="One recording: a table, or one per sensor.")],
+    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="One recording: a table, or one per sensor.")],
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Where to write the labels.")] = None,
     bouts: Annotated[bool, typer.Option("--bouts", help="Merge neighbouring windows of one activity.")] = False,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw the timeline.")] = None,
@@ -102,7 +105,7 @@ def predict(
             export.check_target(target, suffixes, [model, *files])
     check_keys(given := _reading(changes, rate), parameters(Options), "predict")
     options = make_step("dataset", {"name": "files", "path": ""} | given).build()
-    timeline = predict(load(model), files, options)
+    timeline = predict(load(model), list(map(str, files)), options)
     for note in timeline.notes:
         terminal.say(f"{'warning' if note.startswith('The unit') else 'note'}: {note}")
     if out:

@@ -26,10 +26,15 @@ def _harmless(text: str) -> str:
 
 
 def say(text: str) -> None:
-    typer.echo(_harmless(text), err=True)
+    """A log keeps each remark on one line."""
+    typer.echo("\n".join(map(_wrapped, text.split("\n"))) if sys.stderr.isatty() else _harmless(text), err=True)
 
 
 def show_text(text: str, indent: int = 0) -> None:
+    typer.echo(_wrapped(text, indent))
+
+
+def _wrapped(text: str, indent: int = 0) -> str:
     width, margin = min(shutil.get_terminal_size().columns, 120), " " * indent
     lines = textwrap.wrap(
         _harmless(text),
@@ -39,7 +44,7 @@ def show_text(text: str, indent: int = 0) -> None:
         break_long_words=False,
         break_on_hyphens=False,
     )
-    typer.echo("\n".join(lines))
+    return "\n".join(lines)
 
 
 def show(grid: "Grid", said: set[str] | None = None) -> None:

@@ -84,8 +84,9 @@ class PublicDataset(Dataset):
     """A published data set, read from the publisher's zip or from its unpacked folder."""
 
     source: ClassVar[Source]
-    full_subjects: ClassVar[int]
-    full_recordings: ClassVar[tuple[int, ...]]  # one count for each published version
+    # What a whole copy has, by which a partial one is known.
+    full_subjects: ClassVar[int] = 0
+    full_recordings: ClassVar[tuple[int, ...]] = ()  # one count for each published version
 
     def parse(self, archive: Archive) -> Iterator[Recording]:
         raise NotImplementedError
@@ -99,7 +100,7 @@ class PublicDataset(Dataset):
     def caveats(self, recordings: Recordings) -> list[str]:
         subjects, count = len(recordings.subjects), len(recordings.entries)
         missing = [f"{subjects} of {self.full_subjects} subjects"] if subjects < self.full_subjects else []
-        full = max(self.full_recordings)
+        full = max(self.full_recordings, default=0)
         if count < full and count not in self.full_recordings and full != self.full_subjects:
             missing.append(f"{count:,} of {full:,} recordings")
         if len(recordings.activities) < len(self.labels):

@@ -14,7 +14,7 @@ CHANNELS = (*axes("acc", "acc", "waist", "g"), *axes("gyro", "gyro", "waist", "r
 
 
 class HAPT(PublicDataset, name="hapt"):
-    """HAPT: 30 subjects in 61 continuous recordings, 6 activities and 6 transitions, a phone on the waist at 50 Hz."""
+    """HAPT has 30 subjects in 61 continuous recordings, 6 activities and 6 transitions; a waist phone at 50 Hz."""
 
     citation = (
         "Reyes-Ortiz, Oneto, Samà, Parra and Anguita (2016). HAPT. UCI Machine Learning Repository, data set 341. "

@@ -20,7 +20,7 @@ CHANNELS = (
 
 
 class MHealth(PublicDataset, name="mhealth"):
-    """MHEALTH: 10 subjects, 12 activities, 23 channels on the chest, left ankle and right arm, at 50 Hz."""
+    """MHEALTH has 10 subjects, 12 activities, and 23 channels on the chest, left ankle and right arm, at 50 Hz."""
 
     citation = "Banos, Garcia and Saez (2014). MHEALTH. UCI Machine Learning Repository, data set 319. CC BY 4.0."
     source = Source(

@@ -28,7 +28,7 @@ HEADER = ",attitude.roll,attitude.pitch,attitude.yaw," + ",".join(
 
 
 class MotionSense(PublicDataset, name="motionsense"):
-    """MotionSense: 24 subjects, 6 activities, 12 channels from a phone in a trouser pocket, at 50 Hz."""
+    """MotionSense has 24 subjects, 6 activities, and 12 channels from a phone in a trouser pocket, at 50 Hz."""
 
     citation = "Malekzadeh, Clegg, Cavallaro and Haddadi (2019). Mobile sensor data anonymization. IoTDI. MIT licence."
     source = Source(

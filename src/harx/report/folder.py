@@ -31,7 +31,7 @@ def choose(spec: Spec, out: Path | None, kind: str) -> Path:
         folder /= f"{name}-{digest(spec.resolved, [table.id for table in spec.tables])[:6]}"
     existing = next(path for path in (folder, *folder.resolve().parents) if path.exists())
     if not existing.is_dir():
-        raise InputError(f"{existing} is a file, so results cannot go to {folder}. Give another folder with --out.")
+        raise InputError(f"{existing} is a file, and results need a folder. Give one with --out.")
     return folder
 
 

@@ -16,7 +16,7 @@ from harx.datasets.files.cells import Notes
 from harx.datasets.files.guess import is_sensor
 from harx.datasets.files.listing import File, find, stem
 from harx.datasets.files.options import Options
-from harx.datasets.files.table import Table, key
+from harx.datasets.files.table import Table, by_sensor, key
 from harx.runner.model import Model
 
 
@@ -24,7 +24,8 @@ class Incoming:
     def __init__(self, model: Model, paths: Sequence[str], options: Options, notes: Notes) -> None:
         self.model, self.options, self.notes = model, options, notes
         files = [file for path in paths for file in find(path)[0]]
-        tables = [Table(_with_sensor(file) if len(files) > 1 else file, options, notes) for file in files]
+        files = list(map(_with_sensor, files)) if len(files) > 1 else files
+        tables = [table for file in files for table in by_sensor(file, options, notes)]
         bare = sorted(channel.name for channel in tables[0].channels.values()) == list("xyz")
         if bare and len(files) == 1 and model.channels[0].name != "x":
             # Bare axes could be any sensor's, unless the file's name says whose.
@@ -51,8 +52,8 @@ class Incoming:
             if not found and len(offered) == len(wanted) and not any(table.named for table, _, _ in offered):
                 found = [offered[number]]
             if len(found) != 1:
-                names = listing((offer[2].name for offer in found or offered), 20)
-                many = f"{names} all fit. Give only one recording, and only the file of the sensor that was trained on."
+                names = listing(dict.fromkeys(offer[2].name for offer in found or offered), 20)
+                many = f"{len(found)} columns fit ({names}). Give one recording, with only the sensors that it needs."
                 none = f"there are {names}. If one of them is it, name the columns with --set columns=..."
                 raise InputError(f'{self.where}: the model needs "{channel.name}", and {many if found else none}')
             table, column, own = found[0]

@@ -69,7 +69,9 @@ def load(path: Path) -> Model:
         except InputError:
             raise
         except (*DAMAGE, LookupError, ValueError, TypeError, AttributeError) as error:
-            raise InputError(f"this is not a whole harx model ({error}). Make one with harx train.") from None
+            raise InputError(
+                f"this is not a whole harx model ({error}). Name the model first; harx train makes one."
+            ) from None
 
 
 def _model(description: dict[str, Any], estimators: list[Any]) -> Model:

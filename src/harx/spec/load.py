@@ -4,6 +4,7 @@ import re
 from collections.abc import Mapping, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
+from difflib import get_close_matches
 from pathlib import Path
 from typing import Any
 
@@ -48,7 +49,9 @@ def find(spec: str | Path) -> Path:
         return Path(spec)
     if str(spec) in bundled():
         return bundled()[str(spec)]
-    remedy = suggest(Path(spec).stem, bundled())
+    beside = [str(path) for suffix in ("yaml", "yml") for path in sorted(Path(spec).parent.glob(f"*.{suffix}"))]
+    alike = [name for name in beside if get_close_matches(Path(spec).stem, [Path(name).stem], cutoff=0.7)]
+    remedy = f'Did you mean "{alike[0]}"?' if alike else suggest(Path(spec).stem, bundled())
     if Path(spec).is_dir():
         raise InputError(f"{spec} is a folder, not a spec. To write a spec for it: harx init {spec} --out mine.yaml")
     raise InputError(f"{spec}: there is no such file, and no bundled spec of that name. {remedy}")

@@ -85,6 +85,8 @@ def read(path: Path, shown: str) -> Any:
             content = file.read(MAX_BYTES + 1)
     except OSError as error:
         raise InputError(f"{shown}: cannot be read ({error.strerror}). Give the path of a YAML file.") from None
+    if content.startswith(b"PK\x03\x04"):
+        raise InputError(f"{shown}: this is a zip, not a spec. A model goes to harx predict, and data to harx init.")
     if len(content) > MAX_BYTES:
         raise InputError(f"{shown}: a spec may have at most {MAX_BYTES >> 20} MiB. Is this the right file?")
     try:

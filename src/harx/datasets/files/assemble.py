@@ -16,7 +16,7 @@ from harx.datasets.files import annotations, grid
 from harx.datasets.files.cells import Notes
 from harx.datasets.files.listing import File, find
 from harx.datasets.files.options import Options
-from harx.datasets.files.table import Table, key
+from harx.datasets.files.table import Table, by_sensor, key
 from harx.datasets.recordings import Recording, Run, natural, runs_of
 
 
@@ -124,12 +124,18 @@ def _first_pass(
     notes: Notes,
 ) -> Groups:
     groups: Groups = defaultdict(list)
-    labelled, headings = set(), set()
-    with progress.track("Reading files", len(files)) as advance:
+    labelled: set[str] = set()
+    headings: dict[str, str] = {}
+
+    def tables(advance: progress.Advance) -> Iterator[Table]:
         for file in files:
-            table = Table(file, options, notes)
-            frame = pl.concat(list(table.frames()))
-            headings |= set(map(key, table.headings))
+            yield from by_sensor(file, options, notes)
+            advance(1)
+
+    with progress.track("Reading files", len(files)) as advance:
+        for table in tables(advance):
+            file, frame = table.file, pl.concat(list(table.frames()))
+            headings |= {key(heading): heading for heading in table.headings}
             empty = [i for i in table.channels if frame[str(i)].is_nan().all()]
             for i in empty:
                 notes[f'The column "{table.headings[i]}" is empty, and is not used as a channel.'] += 1
@@ -159,7 +165,6 @@ def _first_pass(
                     file.recording, subject.casefold(), rows["recording"][0] if "recording" in rows.columns else ""
                 ].append(part)
                 pickle.dump(rows, store)
-            advance(1)
     for name in options.ignore or ():
         if key(name) not in headings:
             raise InputError(f'ignore lists "{name}", and no file has that column. Remove it.')
@@ -167,7 +172,7 @@ def _first_pass(
         if not annotated and file.recording not in labelled:
             raise InputError(
                 f"{file.where}: nothing says which activity this is. Set activity_column, give annotations, "
-                f"or put {{activity}} in the path. The columns are {listing(sorted(filter(None, headings)), 20)}."
+                f"or put {{activity}} in the path. The columns are {listing(filter(None, headings.values()), 20)}."
             )
     return groups
 

@@ -134,7 +134,7 @@ def pieces(
             raise InputError(f"{sensors[0].where}: its times never overlap its other sensors'. They need one clock.")
         longest = max(sum(s.time[-1] - s.time[0] for s in own) for own in each)
         lost = longest - sum(len(piece.samples) for piece in found) / rate
-        notes["Sensors in separate files are aligned over the time that all of them cover."] += 1
+        notes["The sensors are aligned over the time that all of them cover."] += 1
         notes["{} s that only some of the sensors cover are left out."] += max(0, round(lost))
     return found
 

@@ -3,6 +3,7 @@
 import re
 from collections import Counter
 from contextlib import suppress
+from dataclasses import replace
 from itertools import pairwise
 from pathlib import Path
 from typing import NamedTuple
@@ -45,7 +46,7 @@ def layout(path: Path, options: Options) -> tuple[dict[str, str], list[str]]:
         raise InputError(f"{path}: this is a table of labels. Give the folder that holds it and the recordings.")
     # A list of subjects, say, lies above the recordings.
     depth = Counter(file.name.count("/") for file in files).most_common(1)[0][0]
-    ragged = any(file.name.count("/") > depth for file in files)
+    deeper = [file.name for file in files if file.name.count("/") > depth]
     files = [file for file in files if file.name.count("/") >= depth]
     first, guesses = Table(files[0], options, Counter()), []
     for role, column in first.roles.items():
@@ -56,15 +57,31 @@ def layout(path: Path, options: Options) -> tuple[dict[str, str], list[str]]:
         found["annotations"] = str(path / one)
         guesses.append(f"The labels come from the spans in {listing((table.name for table in tables), 3)}.")
     if (len(files) > 1 or tables) and not re.search(r"[*{]", str(path)):
-        fields = _fields(files)
+        # A retake in a folder of its own is no new subject: skip the extra folders where that leaves the fewest names.
+        level = min(range(depth + 1), key=lambda level: _variety(_levelled(files, depth, level)))
+        fields = _fields(_levelled(files, depth, level))
         wanted = [role for role in ("subject", "activity") if role not in first.roles]
         roles = _assign(fields, [role for role in wanted if not (role == "activity" and tables)])
-        found["path"] = str(path / ("**/" * ragged + _pattern(fields, roles, files)))
+        parts = _pattern(fields, roles, files).split("/")
+        found["path"] = str(path.joinpath(*parts[:level], *["**"] * bool(deeper), *parts[level:]))
+        if deeper:
+            guesses.append(f"Some files lie deeper than the rest, so check the subjects: {listing(deeper, 3)}.")
         for i, role in roles.items():
             guesses.append(f"The {role} comes from the path: {listing(dict.fromkeys(fields[i].values), 5)}.")
     if "subject" not in first.roles and "{subject}" not in found["path"]:
         guesses.append("Nothing names a subject, so there is one. If there are more, put {subject} in the path.")
     return found, guesses
+
+
+def _levelled(files: list[File], depth: int, level: int) -> list[File]:
+    """The files as if all lay `depth` folders down, without the further folders that begin at `level`."""
+    paths = [file.name.split("/") for file in files]
+    names = ["/".join(path[:level] + path[level - depth - 1 :]) for path in paths]
+    return [replace(file, name=name) for file, name in zip(files, names, strict=True)]
+
+
+def _variety(files: list[File]) -> int:
+    return len({place for file in files for place in enumerate(file.name.split("/"))})
 
 
 def _holds_spans(file: File, options: Options) -> bool:

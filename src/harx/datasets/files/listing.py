@@ -10,7 +10,7 @@ from pathlib import Path, PurePosixPath
 from typing import Any
 from unicodedata import normalize
 
-from harx.core.errors import InputError, listing
+from harx.core.errors import InputError, listing, suggest
 from harx.datasets.archive import DAMAGE, Archive
 
 FIELDS = ("subject", "activity", "sensor")
@@ -51,7 +51,9 @@ def find(pattern: str) -> tuple[list[File], list[str]]:
     depth = max(i for i in range(len(parts) + 1) if Path(*parts[:i]).exists())
     root, rest = Path(*parts[:depth]), "/".join(parts[depth:])
     if rest and root.is_dir() and not re.search(r"[*{]", parts[depth]):
-        raise InputError(f"{root / parts[depth]}: there is no such file or folder. A spec's paths start at its folder.")
+        near = suggest(parts[depth], (path.name for path in root.iterdir()))
+        remedy = near if near.startswith("Did") else f"It was looked for in {root.resolve()}."
+        raise InputError(f"{root / parts[depth]}: there is no such file or folder. {remedy}")
     if root.is_file() and root.suffix.lower() != ".zip":
         return [File(root.name, str(root), partial(root.open, "rb"), recording=stem(root.name))], []
     archive, files, skipped = Archive(root), [], []

@@ -14,6 +14,7 @@ class Options(Component):
     subject_column: The column of subjects. Write "-" if there is none.
     activity_column: The column of labels. Write "-" if there is none.
     recording_column: The column of trials or sessions, each a recording of its own. Write "-" if there is none.
+    sensor_column: The column that says which sensor a row is from. Write "-" if there is none.
     ignore: Columns that are not channels.
     columns: The names of all the columns, for files that have no header.
     time_unit: The unit of a numeric time column. With samples, it counts samples at the rate.
@@ -33,6 +34,7 @@ class Options(Component):
     subject_column: str | None = None
     activity_column: str | None = None
     recording_column: str | None = None
+    sensor_column: str | None = None
     ignore: Names | None = None
     columns: Names | None = None
     time_unit: Literal["s", "ms", "us", "ns", "days", "samples"] | None = None

@@ -1,6 +1,7 @@
 """Cells -> a frame of time, subject, recording, activity and channels. The columns get their roles here."""
 
 import re
+from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from unicodedata import normalize
@@ -8,7 +9,7 @@ from unicodedata import normalize
 import numpy as np
 import polars as pl
 
-from harx.core.errors import InputError, at, suggest
+from harx.core.errors import InputError, at, listing, suggest
 from harx.datasets.channels import Channel
 from harx.datasets.files import cells, clock, dialect
 from harx.datasets.files.cells import LINE, Notes
@@ -33,12 +34,15 @@ ROLES = {
     "recording": (
         r"(recording|session|trial|experiment|exp|run|take|repetition|file|filename)(id|no|nr|number|name)?",
     ),
+    "sensor": (r"sensor(type|name|id)?",),
 }
 # Numbers that are not signals. A model could learn the subject or the activity from them.
 _BOOKKEEPING = (
     r"|unnamed\d*|index.*|idx|id|row|rowid|sample|sample(no|index|number)|n|no|nr|date|"
-    "(subject|activity|label).*|age|weight|height|gender|sex|.*accuracy"
+    "(subject|activity|label).*|age|weight|height|gender|sex|.*accuracy|"
+    "batt(ery.*)?|rssi|counter|(packet|frame|seq|sequence)(no|nr|id|number|counter)?"
 )
+MOST_SENSORS = 20
 _NO_LABEL = ("", "nan", "na", "n/a", "#n/a", "null")
 
 
@@ -68,11 +72,49 @@ def _channel(name: str, unit: str) -> Channel:
     return Channel(name, "acc", unit=unit) if name in ("x", "y", "z") else Channel.named(name, unit)
 
 
+def _of_sensor(sensor: str, name: str) -> str:
+    return f"{name_and_unit(re.sub('(?<=[a-z])(?=[A-Z])', ' ', sensor))[0]}_{name}"
+
+
+def _refuse_turns(heading: str, column: pl.Series) -> None:
+    """A few words that take turns from row to row are likely sensors, whose samples must not make one signal."""
+    if column.n_unique() <= MOST_SENSORS and (column != column.shift()).sum() > max(20, len(column) / 20):
+        raise InputError(
+            f'column "{heading}" goes back and forth between {listing(sorted(column.unique()), 4)}. '
+            "If it says which sensor a row is from, set sensor_column to it. If not, list it under ignore."
+        )
+
+
+def by_sensor(file: File, options: Options, notes: Notes) -> list["Table"]:
+    """The file's table; or, where the rows of several sensors share it, a table for each, as if it had its own file."""
+    table = Table(file, options, notes)
+    if "sensor" not in table.roles:
+        return [table]
+    filled = pl.col(str(i) for i in table.channels).is_not_nan().any()
+    groups = pl.concat([frame.group_by(table.roles.keys() - {"time"}).agg(filled) for frame in table.frames()])
+    ids = set(groups.select("sensor", *(table.roles.keys() & {"subject", "recording"})).rows())
+    if len(ids) == len({row[1:] for row in ids}):
+        return [Table(file, options, Counter())]  # One sensor to a recording: the column only says which device.
+    columns = {
+        sensor: [i for i in table.channels if own[str(i)].any()]
+        for (sensor,), own in groups.sort("sensor").group_by("sensor", maintain_order=True)
+    }
+    notes[f"Each row belongs to one of the sensors {listing(columns)}."] += 1
+    tables = []
+    for sensor, own in columns.items():
+        tables.append(part := Table(file, options, Counter(), sensor))
+        part.channels = {i: part.channels[i] for i in own}
+        for i, channel in part.channels.items():
+            if sum(i in other for other in columns.values()) > 1 or channel.name in ("x", "y", "z"):
+                part.channels[i] = Channel.named(_of_sensor(sensor, channel.name), channel.unit)
+    return tables
+
+
 class Table:
     """One file. `frames` gives its rows in blocks: a column for each role that it has, and then its channels."""
 
-    def __init__(self, file: File, options: Options, notes: Notes) -> None:
-        self.file, self.options, self.notes = file, options, notes
+    def __init__(self, file: File, options: Options, notes: Notes, sensor: str | None = None) -> None:
+        self.file, self.options, self.notes, self._sensor = file, options, notes, sensor
         header, self._numeric, self._decimal, blocks = cells.read(file, options, notes)
         first = next((block for block in blocks if len(block)), None)
         if first is None:
@@ -83,7 +125,7 @@ class Table:
         with at(file.where):
             self.headings = self._headings(header, first)
             self.roles = self._roles(first)
-            self.channels = self._channels()
+            self.channels = self._channels(first)
 
     def _headings(self, header: list[str] | None, first: pl.DataFrame) -> list[str]:
         if given := self.options.columns:
@@ -130,6 +172,8 @@ class Table:
                     found += [i for i in free if re.search(r"\d:\d\d:\d\d", str(first[str(i)][0]))]
                 elif role == "subject" and len(first) > 2:  # An id that repeats is no row number.
                     found += [i for i in free if keys[i] == "id" and first[str(i)][:3].n_unique() == 1]
+                elif role == "sensor":  # With many values, it holds a sensor's readings.
+                    found = [i for i in found if first[str(i)].n_unique() <= MOST_SENSORS]
                 roles |= {role: found[0]} if found else {}
             elif asked != "-":
                 if key(asked) not in keys:
@@ -137,20 +181,24 @@ class Table:
                 roles[role] = keys.index(key(asked))
         return roles
 
-    def _channels(self) -> dict[int, Channel]:
+    def _channels(self, first: pl.DataFrame) -> dict[int, Channel]:
         found: dict[int, Channel] = {}
         ignored = {key(name) for name in self.options.ignore or ()}
-        bookkeeping = "|".join([_BOOKKEEPING, *(pattern for patterns in ROLES.values() for pattern in patterns)])
+        bookkeeping = "|".join(
+            [_BOOKKEEPING, *(pattern for role in ROLES.keys() - {"sensor"} for pattern in ROLES[role])]
+        )
         for i, heading in enumerate(self.headings):
             name, unit = name_and_unit(heading)
             if i in self.roles.values() or key(heading) in ignored:
                 continue
             # A column named like a sensor is a channel even if it holds text, which is then reported cell by cell.
             if re.fullmatch(bookkeeping, key(heading)) or not (self._numeric[i] or _channel(name, unit).sensor):
+                if "sensor" not in self.roles and self.options.sensor_column is None and not self._numeric[i]:
+                    _refuse_turns(heading, tidy(first[str(i)].head(1000)))
                 self.notes[f'The column "{heading}" is not used as a channel.'] += bool(name)
                 continue
             if (sensor := self.file.fields.get("sensor")) and not Channel.named(name).sensor:
-                name = f"{name_and_unit(re.sub('(?<=[a-z])(?=[A-Z])', ' ', sensor))[0]}_{name}"
+                name = _of_sensor(sensor, name)
             if key(name) in [key(channel.name) for channel in found.values()]:
                 raise InputError(f'two columns are called "{heading}". Rename one, or name them all under columns.')
             found[i] = _channel(name, unit)
@@ -161,12 +209,14 @@ class Table:
     def frames(self, only: Sequence[int] | None = None) -> Iterator[pl.DataFrame]:
         """Channels are called by their column's number. Without a time column, the time is the row's number."""
         done = 0
-        for block in (block for block in self._blocks if len(block)):
+        blocks: Iterator[pl.DataFrame] = self._blocks
+        if self._sensor is not None:
+            blocks = (block.filter(tidy(block[str(self.roles["sensor"])]) == self._sensor) for block in blocks)
+        for block in filter(len, blocks):
             columns = {role: tidy(block[str(i)]) for role, i in self.roles.items() if role != "time"}
-            if "subject" in columns and (columns["subject"] == "").any():
-                raise self._bad(
-                    block, self.roles["subject"], (columns["subject"] == "").arg_max(), "no subject", "Fill it in."
-                )
+            for role in ("subject", "sensor"):
+                if role in columns and (empty := columns[role] == "").any():
+                    raise self._bad(block, self.roles[role], empty.arg_max(), f"no {role}", "Fill it in.")
             time = self._times(block) if "time" in self.roles else np.arange(done, done + len(block), dtype=float)
             for i in self.channels if only is None else only:
                 columns[str(i)] = values = self._numbers(block, i)
