@@ -42,4 +42,4 @@ def command(*arguments: object, cache: str | None = None, cores: int | None = No
 
 
 def report(job: str, ours: float, peer: str, theirs: float, unit: str = "s") -> None:
-    print(f"  {job:<42}{ours:>9.1f} {unit:<3}{peer:>14}{theirs:>10.1f} {unit:<3}{theirs / ours:>8.1f}x", flush=True)
+    print(f"  {job:<42}{ours:>9.1f} {unit:<3}{peer:>14}{theirs:>10.1f} {unit:<3}{theirs / ours:>9.2f}x", flush=True)
