@@ -298,8 +298,9 @@ def two_sensors(column="sensor", sparse=False, taking_turns=True):
         (two_sensors(sparse=True), {}),
         (two_sensors("Sensor Type", taking_turns=False), {}),
         (two_sensors("kind"), {"sensor_column": "kind"}),
+        (two_sensors().replace("Gyro", "gYRO", 1), {}),
     ],
-    ids=["in turns", "in columns of their own", "one after the other", "named in the spec"],
+    ids=["in turns", "in columns of their own", "one after the other", "named in the spec", "in either case"],
 )
 def test_sensors_that_share_a_table_become_channels_side_by_side(content, params):
     (only,) = read(content, **params)
@@ -311,6 +312,21 @@ def test_sensors_that_share_a_table_become_channels_side_by_side(content, params
 def test_an_unknown_column_that_takes_turns_is_not_passed_over():
     with pytest.raises(InputError, match=r'a.csv: column "kind" goes back and forth between ACC, Gyro.*sensor_column'):
         read(two_sensors("kind"))
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [("Gyro", "Gyro.", 'only one row is of the sensor "Gyro."'), ("ann", "anne", '"anne" has no rows of "gyro_x"')],
+)
+def test_a_slip_among_sensors_in_turns_is_named(old, new, message):
+    with pytest.raises(InputError, match=message):
+        read(two_sensors().replace(old, new, 1))
+
+
+def test_sensors_in_turns_get_the_fastest_ones_rate():
+    rates = {"acc": 100, "gyro": 25, "mag": 25}
+    rows = sorted([i / rate, name, "walk", *VALUES[i % 40]] for name, rate in rates.items() for i in range(2 * rate))
+    assert read(text(rows, ["time", "sensor", "label", *"xyz"]))[0].rate == 100
 
 
 def test_a_device_for_each_subject_is_no_second_sensor():

@@ -16,7 +16,8 @@ from harx.datasets.files.cells import Notes
 from harx.datasets.files.guess import is_sensor
 from harx.datasets.files.listing import File, find, stem
 from harx.datasets.files.options import Options
-from harx.datasets.files.table import Table, by_sensor, key
+from harx.datasets.files.sensors import by_sensor
+from harx.datasets.files.table import Table, key
 from harx.runner.model import Model
 
 

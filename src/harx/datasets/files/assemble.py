@@ -16,7 +16,8 @@ from harx.datasets.files import annotations, grid
 from harx.datasets.files.cells import Notes
 from harx.datasets.files.listing import File, find
 from harx.datasets.files.options import Options
-from harx.datasets.files.table import Table, by_sensor, key
+from harx.datasets.files.sensors import by_sensor
+from harx.datasets.files.table import Table, key
 from harx.datasets.recordings import Recording, Run, natural, runs_of
 
 
@@ -181,13 +182,14 @@ def _rate(groups: Groups, options: Options) -> float:
     """The spec's, or else the usual rate of the fastest sensor."""
     if options.rate:
         return options.rate
-    rates: dict[str, list[float]] = defaultdict(list)
+    rates: dict[frozenset[str], list[float]] = defaultdict(list)
     for part in (part for parts in groups.values() for part in parts):
         if not part.timed:
             raise NoRate(
                 f"{part.file.where}: it has no time column. Set rate, in Hz, or name the column in time_column."
             )
-        rates[part.file.fields.get("sensor", "").casefold()] += [part.pace[0] / part.pace[1]] if part.pace[1] else []
+        sensor = frozenset(key(channel.name) for channel in part.channels)
+        rates[sensor] += [part.pace[0] / part.pace[1]] if part.pace[1] else []
     if not any(rates.values()):
         raise InputError(
             f'{part.file.where}: its time never advances. Set time_column to another, or to "-" and set rate.'
@@ -214,9 +216,14 @@ def _channels(groups: Groups, notes: Notes) -> tuple[Channel, ...]:
                 raise InputError(
                     f'{where}: "{channel.name}" is in {channel.unit}, but in {first.unit} in {there}. Convert one.'
                 )
-    for parts in groups.values():
-        for name in known.keys() - {key(channel.name) for part in parts for channel in part.channels}:
-            channel, there = known[name]
+    for (_, subject, trial), parts in groups.items():
+        for name in sorted(known.keys() - {key(channel.name) for part in parts for channel in part.channels}):
+            (channel, there), whose = known[name], f"{subject} {trial}".strip()
+            if there == parts[0].file.where:
+                raise InputError(
+                    f'{there}: "{whose}" has no rows of "{channel.name}", as others there do. '
+                    "Mend the names, or remove that sensor's rows or that recording's."
+                )
             raise InputError(
                 f'{parts[0].file.where}: it lacks the channel "{channel.name}", which {there} has. List that column '
                 "under ignore, or, if each sensor has its own file, put {sensor} in the path."

@@ -1,7 +1,6 @@
 """Cells -> a frame of time, subject, recording, activity and channels. The columns get their roles here."""
 
 import re
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from itertools import chain
 from unicodedata import normalize
@@ -72,7 +71,7 @@ def _channel(name: str, unit: str) -> Channel:
     return Channel(name, "acc", unit=unit) if name in ("x", "y", "z") else Channel.named(name, unit)
 
 
-def _of_sensor(sensor: str, name: str) -> str:
+def of_sensor(sensor: str, name: str) -> str:
     return f"{name_and_unit(re.sub('(?<=[a-z])(?=[A-Z])', ' ', sensor))[0]}_{name}"
 
 
@@ -83,31 +82,6 @@ def _refuse_turns(heading: str, column: pl.Series) -> None:
             f'column "{heading}" goes back and forth between {listing(sorted(column.unique()), 4)}. '
             "If it says which sensor a row is from, set sensor_column to it. If not, list it under ignore."
         )
-
-
-def by_sensor(file: File, options: Options, notes: Notes) -> list["Table"]:
-    """The file's table; or, where the rows of several sensors share it, a table for each, as if it had its own file."""
-    table = Table(file, options, notes)
-    if "sensor" not in table.roles:
-        return [table]
-    filled = pl.col(str(i) for i in table.channels).is_not_nan().any()
-    groups = pl.concat([frame.group_by(table.roles.keys() - {"time"}).agg(filled) for frame in table.frames()])
-    ids = set(groups.select("sensor", *(table.roles.keys() & {"subject", "recording"})).rows())
-    if len(ids) == len({row[1:] for row in ids}):
-        return [Table(file, options, Counter())]  # One sensor to a recording: the column only says which device.
-    columns = {
-        sensor: [i for i in table.channels if own[str(i)].any()]
-        for (sensor,), own in groups.sort("sensor").group_by("sensor", maintain_order=True)
-    }
-    notes[f"Each row belongs to one of the sensors {listing(columns)}."] += 1
-    tables = []
-    for sensor, own in columns.items():
-        tables.append(part := Table(file, options, Counter(), sensor))
-        part.channels = {i: part.channels[i] for i in own}
-        for i, channel in part.channels.items():
-            if sum(i in other for other in columns.values()) > 1 or channel.name in ("x", "y", "z"):
-                part.channels[i] = Channel.named(_of_sensor(sensor, channel.name), channel.unit)
-    return tables
 
 
 class Table:
@@ -198,7 +172,7 @@ class Table:
                 self.notes[f'The column "{heading}" is not used as a channel.'] += bool(name)
                 continue
             if (sensor := self.file.fields.get("sensor")) and not Channel.named(name).sensor:
-                name = _of_sensor(sensor, name)
+                name = of_sensor(sensor, name)
             if key(name) in [key(channel.name) for channel in found.values()]:
                 raise InputError(f'two columns are called "{heading}". Rename one, or name them all under columns.')
             found[i] = _channel(name, unit)
@@ -211,7 +185,8 @@ class Table:
         done = 0
         blocks: Iterator[pl.DataFrame] = self._blocks
         if self._sensor is not None:
-            blocks = (block.filter(tidy(block[str(self.roles["sensor"])]) == self._sensor) for block in blocks)
+            column, own = str(self.roles["sensor"]), self._sensor.lower()
+            blocks = (block.filter(tidy(block[column]).str.to_lowercase() == own) for block in blocks)
         for block in filter(len, blocks):
             columns = {role: tidy(block[str(i)]) for role, i in self.roles.items() if role != "time"}
             for role in ("subject", "sensor"):
