@@ -79,7 +79,7 @@ tables:
   ingredients:
     title: What each ingredient is worth on the three development sets
     vary:
-      dataset: {hapt: {dataset: *hapt}, wharf: *wharf, usc_had: {dataset: usc_had}}
+      dataset: &three {hapt: {dataset: *hapt}, wharf: *wharf, usc_had: {dataset: usc_had}}
       without:
         nothing: {}
         perturb: {augment: none}
@@ -91,5 +91,23 @@ tables:
         linear model: {linear: 0}
         trees: {linear: 1}
         class weights: {balanced: false}
+    across: dataset
+    show: macro_f1
+  additions:
+    title: The papers' families added to the recommended chain, on the three development sets
+    vary:
+      dataset: *three
+      with:
+        nothing: {}
+        Kuncan:
+          features: [shape, rhythm, coupling, kernels, glcm]
+        Atalaa:
+          features: [shape, rhythm, coupling, kernels, autoregressive, sma, {name: tilt, formula: z_norm}, histogram]
+        Bhuiyan:
+          features: [shape, rhythm, coupling, kernels, envelope_spectrum]
+        Halim:
+          features: [shape, rhythm, coupling, kernels, wavelet, hilbert_huang, wavelet_packet_entropy, lempel_ziv]
+        González:
+          features: [shape, rhythm, coupling, kernels, amount_of_movement, delta, shifted_delta, intensity, time_between_peaks]
     across: dataset
     show: macro_f1
