@@ -340,3 +340,58 @@ def test_a_battery_level_is_no_channel_but_readings_called_sensor_are():
     (only,) = read(text(rows, [*HEADER, "Battery (%)", "sensor"]))
     assert [channel.name for channel in only.channels] == [*HEADER[3:], "sensor"]
     assert 'The column "Battery (%)" is not used as a channel.' in only.notes
+
+
+def fast_and_slow(slow, per_second=1, labelled=True):
+    """20 s of "imu" at 50 Hz, whose activity changes between two rows of a sensor that is read every 5 s."""
+    rows = [[i * per_second / 50, "imu", "sit" if i < 300 else "walk", VALUES[i % 40, 0]] for i in range(1001)]
+    rows += [[row[0], slow, row[2] * labelled, 60 + i] for i, row in enumerate(rows[::250])]
+    return text(sorted(rows), ["time", "sensor", "label", "value"])
+
+
+@pytest.mark.parametrize("slow", ["hr", "pulse"])
+@pytest.mark.parametrize(("per_second", "labelled"), [(1, True), (1000, True), (1, False)])
+def test_the_fast_sensor_gives_the_labels_and_the_unit_of_time(slow, per_second, labelled):
+    (only,) = read(fast_and_slow(slow, per_second, labelled))
+    assert (only.rate, only.runs) == (50, ((0, 300, "sit"), (300, 1001, "walk")))
+    assert any("taken to be in ms" in note for note in only.notes) == (per_second == 1000)
+
+
+def test_a_lone_sensor_of_a_known_kind_names_the_axes():
+    (only,) = read(
+        text([[i / 50, "gyro", "walk", *row] for i, row in enumerate(VALUES)], ["t", "sensor", "label", *"xyz"])
+    )
+    assert [(channel.name, channel.sensor) for channel in only.channels] == [(f"gyro_{a}", "gyro") for a in "xyz"]
+
+
+def test_a_long_table_may_name_many_sensors():
+    rows = [[i / 100, f"s{k}", "walk", k + row[0]] for i, row in enumerate(VALUES) for k in range(25)]
+    (only,) = read(text(rows, ["time", "sensor", "label", "value"]))
+    assert only.rate == 100
+    np.testing.assert_allclose(only.samples, VALUES[:, :1] + np.arange(25))
+
+
+def test_another_sensors_columns_are_not_missing():
+    assert read(two_sensors(sparse=True), missing="refuse")[0].samples.shape == (40, 6)
+
+
+@pytest.mark.parametrize(
+    ("heading", "names", "batch"), [("type", ("acc", "gyro"), 100), ("type", (1, 4), 1), ("sensor", (0, 1), 5)]
+)
+def test_a_column_that_may_name_sensors_is_asked_about(heading, names, batch):
+    rows = [
+        [i / 50, name, "walk", VALUES[i % 40, k]]
+        for first in range(0, 400, batch)
+        for k, name in enumerate(names)
+        for i in range(first, first + batch)
+    ]
+    content = text(rows, ["time", heading, "label", "value"])
+    with pytest.raises(InputError, match=f'column "{heading}" .* set sensor_column'):
+        read(content)
+    np.testing.assert_array_equal(read(content, sensor_column=heading)[0].samples, np.tile(VALUES[:, :2], (10, 1)))
+
+
+def test_sensors_at_different_rates_need_a_clock():
+    rows = [[name, "walk", *row] for row in VALUES for name in ("acc", "acc", "gyro")]
+    with pytest.raises(InputError, match='"gyro" has fewer rows'):
+        read(text(rows, ["sensor", "label", *"xyz"]), rate=50)

@@ -143,4 +143,5 @@ def features(
         raise RuntimeError(planned.failure.message)
     export.write_features(out, planned)
     said = f"{out} has {len(segments):,} rows of {len(planned.names):,} features."
+    said += " They have the spec's own parameters, since tuning happens inside a fold." * bool(base.tune)
     terminal.show_text(" ".join([said, *segments.recordings.notes, *segments.notes]))

@@ -91,7 +91,7 @@ def start(path: Path, out: Path, given: dict[str, Any]) -> Starter:
     notes = [
         f"Subjects ({len(data.subjects)}): {listing(data.subjects, 12)}.",
         f"Channels ({len(channels)}): {listing(channels, 30)}.",
-        f"Rate: {data.rate:g} Hz. Recordings: {len(data.entries):,}. Windows: {length}.",
+        f"Rate: {data.rate:g} Hz. Recordings: {len(data.entries):,}. Window length: {length}.",
         *guesses,
         *data.notes,
         meaning,
@@ -132,7 +132,7 @@ def _window(rate: float, runs: dict[str, np.ndarray]) -> tuple[str, dict[str, in
         counts = {name: int(np.maximum(0, (own - length) // round(length / 2) + 1).sum()) for name, own in runs.items()}
         if every[every >= length].sum() >= 0.9 * every.sum() and np.median(list(counts.values())) >= 10:
             break
-    return f"{seconds:g}s" if length == round(seconds * rate) else str(length), counts
+    return f"{seconds if length == round(seconds * rate) else length / rate:g}s", counts
 
 
 def _protocol(data: Recordings, activities: list[str], fewest_windows: int) -> tuple[dict[str, Any], str]:

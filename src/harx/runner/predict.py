@@ -64,7 +64,8 @@ def predict(model: Model, paths: Sequence[str], options: Options) -> Timeline:
             times.append(own)
             held.append(X if memory else _best(model.classifier.predict_proba(X)))
     if not times:
-        raise InputError(f"{incoming.where}: no stretch of it is as long as one window. Check its rate and its gaps.")
+        problem = f"{incoming.where}: no stretch of it is as long as one window. Check its rate and its gaps."
+        raise InputError(" ".join([problem, *sentences(notes)]))
     (start, end, piece), answers = np.hstack(times), np.vstack(held)
     if memory:
         answers = _best(fitting.predict(model.classifier, answers, piece, "predict_proba"))

@@ -94,9 +94,10 @@ def recordings(options: Options, path: str, labels: str | None, end_included: bo
 
 
 def _runs_in_rows(frames: list[pl.DataFrame], piece: grid.Piece, spelled: Spellings) -> tuple[Run, ...]:
-    labels = next(
-        f["activity"].gather(rows) for f, rows in zip(frames, piece.rows, strict=True) if "activity" in f.columns
-    )
+    """By the sensor with the most labelled rows, since a slow one sees a change of activity late."""
+    labelled = [(f["activity"], rows) for f, rows in zip(frames, piece.rows, strict=True) if "activity" in f.columns]
+    column, rows = max(labelled, key=lambda own: (own[0][own[1][0] : own[1][-1] + 1] != "").sum())
+    labels = column.gather(rows)
     names = sorted({spelled(label) for label in labels.unique()})
     codes = labels.replace_strict({label: names.index(spelled(label)) for label in labels.unique()}).to_numpy()
     return runs_of(codes, {code: name for code, name in enumerate(names) if name})

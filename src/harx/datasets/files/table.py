@@ -41,7 +41,8 @@ _BOOKKEEPING = (
     "(subject|activity|label).*|age|weight|height|gender|sex|.*accuracy|"
     "batt(ery.*)?|rssi|counter|(packet|frame|seq|sequence)(no|nr|id|number|counter)?"
 )
-MOST_SENSORS = 20
+_SENSOR_LIKE = r"(event|data|signal)?(type|kind|source|device|stream|tag)(id|name|type)?"
+MOST_CODES = 20  # A column of numbers with more values than this holds readings.
 _NO_LABEL = ("", "nan", "na", "n/a", "#n/a", "null")
 
 
@@ -75,12 +76,21 @@ def of_sensor(sensor: str, name: str) -> str:
     return f"{name_and_unit(re.sub('(?<=[a-z])(?=[A-Z])', ' ', sensor))[0]}_{name}"
 
 
-def _refuse_turns(heading: str, column: pl.Series) -> None:
-    """A few words that take turns from row to row are likely sensors, whose samples must not make one signal."""
-    if column.n_unique() <= MOST_SENSORS and (column != column.shift()).sum() > max(20, len(column) / 20):
+def _refuse_turns(heading: str, column: pl.Series, numeric: bool) -> None:
+    """A few values that take turns are likely sensors, whose samples must not make one signal."""
+    named = re.fullmatch(_SENSOR_LIKE, key(heading))
+    if numeric and not named:
+        return
+    column = tidy(column)
+    values, changes = column.n_unique(), (column != column.shift()).sum()
+    if named:
+        turns = changes > values and values <= (MOST_CODES if numeric else len(column) / 3)
+    else:
+        turns = values <= MOST_CODES and changes > max(20, len(column) / 20)
+    if turns:
         raise InputError(
             f'column "{heading}" goes back and forth between {listing(sorted(column.unique()), 4)}. '
-            "If it says which sensor a row is from, set sensor_column to it. If not, list it under ignore."
+            'If it says which sensor a row is from, set sensor_column to it. If not, set sensor_column to "-".'
         )
 
 
@@ -89,7 +99,7 @@ class Table:
 
     def __init__(self, file: File, options: Options, notes: Notes, sensor: str | None = None) -> None:
         self.file, self.options, self.notes, self._sensor = file, options, notes, sensor
-        header, self._numeric, self._decimal, blocks = cells.read(file, options, notes)
+        header, self.numeric, self._decimal, blocks = cells.read(file, options, notes)
         first = next((block for block in blocks if len(block)), None)
         if first is None:
             raise InputError(f"{file.where}: it has no rows of data. Leave it out of the path.")
@@ -103,13 +113,13 @@ class Table:
 
     def _headings(self, header: list[str] | None, first: pl.DataFrame) -> list[str]:
         if given := self.options.columns:
-            if len(given) not in (len(self._numeric), len(self._numeric) - 1):
-                raise InputError(f"columns has {len(given)} names, and the file has {len(self._numeric)} columns.")
-            return [*given, ""][: len(self._numeric)]
+            if len(given) not in (len(self.numeric), len(self.numeric) - 1):
+                raise InputError(f"columns has {len(given)} names, and the file has {len(self.numeric)} columns.")
+            return [*given, ""][: len(self.numeric)]
         if header:
             return header
         headings = []
-        for i, numeric in enumerate(self._numeric):
+        for i, numeric in enumerate(self.numeric):
             text = first[str(i)].head(1000).fill_null("")
             steps = cells.numbers(text, self._decimal)[0].fill_null(np.nan).diff()[1:].to_numpy()
             rising = len(steps) > 20 and (steps > 0).mean() > 0.98
@@ -146,8 +156,8 @@ class Table:
                     found += [i for i in free if re.search(r"\d:\d\d:\d\d", str(first[str(i)][0]))]
                 elif role == "subject" and len(first) > 2:  # An id that repeats is no row number.
                     found += [i for i in free if keys[i] == "id" and first[str(i)][:3].n_unique() == 1]
-                elif role == "sensor":  # With many values, it holds a sensor's readings.
-                    found = [i for i in found if first[str(i)].n_unique() <= MOST_SENSORS]
+                elif role == "sensor":
+                    found = [i for i in found if not self.numeric[i] or first[str(i)].n_unique() <= MOST_CODES]
                 roles |= {role: found[0]} if found else {}
             elif asked != "-":
                 if key(asked) not in keys:
@@ -165,10 +175,10 @@ class Table:
             name, unit = name_and_unit(heading)
             if i in self.roles.values() or key(heading) in ignored:
                 continue
+            if "sensor" not in self.roles and self.options.sensor_column is None:
+                _refuse_turns(heading, first[str(i)].head(1000), self.numeric[i])
             # A column named like a sensor is a channel even if it holds text, which is then reported cell by cell.
-            if re.fullmatch(bookkeeping, key(heading)) or not (self._numeric[i] or _channel(name, unit).sensor):
-                if "sensor" not in self.roles and self.options.sensor_column is None and not self._numeric[i]:
-                    _refuse_turns(heading, tidy(first[str(i)].head(1000)))
+            if re.fullmatch(bookkeeping, key(heading)) or not (self.numeric[i] or _channel(name, unit).sensor):
                 self.notes[f'The column "{heading}" is not used as a channel.'] += bool(name)
                 continue
             if (sensor := self.file.fields.get("sensor")) and not Channel.named(name).sensor:
@@ -188,10 +198,7 @@ class Table:
             column, own = str(self.roles["sensor"]), self._sensor.lower()
             blocks = (block.filter(tidy(block[column]).str.to_lowercase() == own) for block in blocks)
         for block in filter(len, blocks):
-            columns = {role: tidy(block[str(i)]) for role, i in self.roles.items() if role != "time"}
-            for role in ("subject", "sensor"):
-                if role in columns and (empty := columns[role] == "").any():
-                    raise self._bad(block, self.roles[role], empty.arg_max(), f"no {role}", "Fill it in.")
+            columns = self._words(block)
             time = self._times(block) if "time" in self.roles else np.arange(done, done + len(block), dtype=float)
             for i in self.channels if only is None else only:
                 columns[str(i)] = values = self._numbers(block, i)
@@ -199,6 +206,18 @@ class Table:
                     raise self._bad(block, i, values.is_nan().arg_max(), "missing", "Fill it in, or change missing.")
             done += len(block)
             yield pl.DataFrame({"time": time} | columns)
+
+    def survey(self) -> Iterator[pl.DataFrame]:
+        """As `frames`, but without reading the time or minding missing values."""
+        for block in filter(len, self._blocks):
+            yield pl.DataFrame(self._words(block) | {str(i): self._numbers(block, i) for i in self.channels})
+
+    def _words(self, block: pl.DataFrame) -> dict[str, pl.Series]:
+        columns = {role: tidy(block[str(i)]) for role, i in self.roles.items() if role != "time"}
+        for role in ("subject", "sensor"):
+            if role in columns and (empty := columns[role] == "").any():
+                raise self._bad(block, self.roles[role], empty.arg_max(), f"no {role}", "Fill it in.")
+        return columns
 
     def _bad(self, block: pl.DataFrame, column: int, row: int | None, what: str, remedy: str) -> InputError:
         cell, heading = block[str(column)][row or 0], self.headings[column]
@@ -217,7 +236,7 @@ class Table:
 
     def _times(self, block: pl.DataFrame) -> np.ndarray:
         column, keys = self.roles["time"], [key(heading) for heading in self.headings]
-        if self._numeric[column] and not self.options.time_format:
+        if self.numeric[column] and not self.options.time_format:
             seconds = self._numbers(block, column).to_numpy()
             if not np.isnan(seconds).any():
                 with at(self.file.where):
