@@ -1,4 +1,5 @@
 title: The recommended chain on people it has never seen
+note: The table recommended_deep needs PyTorch, so it runs only with --table recommended_deep.
 dataset: &hapt {name: hapt, activities: [walking, upstairs, downstairs, sitting, standing, lying]}
 segmentation: {name: sliding, length: 3s, overlap: 0.5}
 cv: {name: subject_kfold, folds: 5}
@@ -25,6 +26,14 @@ tables:
             activities: [climb_stairs, drink_glass, getup_bed, pour_water, sitdown_chair, standup_chair, walk]
         usc_had: {dataset: usc_had}
         im_wsha: {dataset: im_wsha}
+    show: [macro_f1, accuracy, samples]
+  recommended_deep:
+    title: The recommended chain with a small network, on the same data sets
+    note: It needs the extra deep. It too was developed on hapt, wharf and usc_had.
+    on_request: true
+    set: {classifier: ensemble}
+    vary:
+      dataset: *seven
     show: [macro_f1, accuracy, samples]
   papers:
     title: The five papers' chains on the same windows and folds

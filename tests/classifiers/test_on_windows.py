@@ -15,11 +15,11 @@ from sklearn.preprocessing import StandardScaler
 import harx
 from harx import InputError
 from harx.classifiers import CNN, DeepConvLSTM, Ensemble, LogisticRegression, MiniRocket, TinyHAR
-from harx.classifiers.networks import hold_out
+from harx.classifiers.networks import hold_out, shortened
 from harx.core import extras
 
-BRISK = {"epochs": 12, "batch": 16, "learning_rate": 0.01, "random_state": 0}
-NETWORKS = [CNN(4, **BRISK), DeepConvLSTM(8, 16, **BRISK), TinyHAR(6, **BRISK)]
+BRISK = {"epochs": 12, "steps": 10, "batch": 16, "learning_rate": 0.01, "random_state": 0}
+NETWORKS = [CNN(4, **BRISK), DeepConvLSTM(8, 16, dropout=0, **BRISK), TinyHAR(6, **BRISK)]
 SPEC = {"dataset": {"name": "simulated", "people": 2, "seconds": 4}, "segmentation": "sliding", "cv": "kfold"}
 
 
@@ -80,6 +80,24 @@ def test_whole_subjects_are_held_out_but_never_the_only_one_with_a_class(seed):
     held = hold_out(codes, subjects, seed)
     assert held.sum() == 20
     assert not set(subjects[held]) & {3, *subjects[~held]}
+
+
+def test_a_shortened_window_has_the_means_of_equal_stretches():
+    np.testing.assert_allclose(shortened(np.array([[[0.0, 3, 6]]]), 2), [[[1, 5]]])
+    np.testing.assert_allclose(shortened(np.arange(8.0).reshape(1, 1, 8), 4), [[[0.5, 2.5, 4.5, 6.5]]])
+
+
+@pytest.mark.slow
+def test_further_training_goes_on_from_the_weights_and_uses_every_subject():
+    need_library_of("cnn")
+    X, y, subjects = waves(0)
+    held = hold_out(np.unique(y, return_inverse=True)[1], subjects, 0)
+    X[held, 0] += 300 * (y[held, None] == "fast")  # Only the held-out subject has this sign of the class.
+    X[held & (y == "fast"), 1] = X[held & (y == "slow"), 1]
+    model = clone(NETWORKS[0]).fit(X, y, subjects)
+    odd = held & (y == "fast")
+    assert model.score(X[odd], y[odd]) < 0.8
+    assert model.fit_further(X, y, 8).score(X[odd], y[odd]) > 0.9
 
 
 def test_one_subject_gives_up_the_end_of_each_class():

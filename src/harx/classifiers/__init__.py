@@ -3,15 +3,17 @@
 from harx.classifiers.base import Classifier
 from harx.classifiers.bayes_net import BayesNet
 from harx.classifiers.blend import Blend
+from harx.classifiers.cnn import CNN
+from harx.classifiers.deepconvlstm import DeepConvLSTM
 from harx.classifiers.ensemble import Ensemble
 from harx.classifiers.forest import RandomForest
 from harx.classifiers.gffsm import GFFSM
 from harx.classifiers.minirocket import MiniRocket
 from harx.classifiers.mlp import MLP
-from harx.classifiers.networks import CNN, DeepConvLSTM, TinyHAR
 from harx.classifiers.pattern_net import PatternNet
 from harx.classifiers.standard import KNN, DecisionTree, LogisticRegression, NaiveBayes
 from harx.classifiers.svm import SVM
+from harx.classifiers.tinyhar import TinyHAR
 
 __all__ = [
     "CNN",

@@ -7,7 +7,8 @@ from sklearn.base import clone
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.blend import Blend
-from harx.classifiers.networks import CNN, Network, hold_out
+from harx.classifiers.cnn import CNN
+from harx.classifiers.networks import Network, RawChannels, hold_out
 from harx.classifiers.on_windows import RawShape
 from harx.core import fitting
 from harx.core.component import NESTED, Seed
@@ -22,11 +23,12 @@ class Ensemble(Classifier, name="ensemble"):
     """A classifier of the features and a network on the raw windows, with their probabilities averaged.
 
     The network's share of the vote is learned on the subjects that it holds out for stopping. The classifier is fitted
-    once without them for that, and once on everything.
+    once without them for that, and once on everything. The network then trains half as long again, on everything.
 
     classifier: The one that gets the features. By default, blend.
     network: By default, cnn.
     raw_shape: The channels and samples of the window that fills the last columns of X.
+    raw_channels: That window's channels.
     random_state: The seed of both.
 
     Returns:
@@ -46,6 +48,7 @@ class Ensemble(Classifier, name="ensemble"):
     classifier: Annotated[Any, NESTED] = None
     network: Annotated[Any, NESTED] = None
     raw_shape: RawShape = None
+    raw_channels: RawChannels = ()
     random_state: Seed = None
 
     reads: ClassVar[tuple[str, ...]] = ("features", "windows")
@@ -53,7 +56,7 @@ class Ensemble(Classifier, name="ensemble"):
     def _check(self) -> None:
         if not isinstance(self.network or CNN(), Network):
             raise InputError("network must be cnn, deepconvlstm or tinyhar.")
-        if self.classifier and (self.classifier.memory or hasattr(self.classifier, "reads")):
+        if self.classifier and (getattr(self.classifier, "memory", False) or hasattr(self.classifier, "reads")):
             raise InputError("classifier must label each window from its features, as blend does.")
 
     def check_use(self) -> None:
@@ -61,7 +64,8 @@ class Ensemble(Classifier, name="ensemble"):
         self._new_network().check_use()
 
     def _new_network(self) -> Any:
-        return clone(self.network or CNN()).set_params(raw_shape=self.raw_shape, random_state=self.random_state)
+        supplied = {"raw_shape": self.raw_shape, "raw_channels": self.raw_channels, "random_state": self.random_state}
+        return clone(self.network or CNN()).set_params(**supplied)
 
     def _new_classifier(self) -> Any:
         classifier = clone(self.classifier or Blend())
@@ -95,6 +99,7 @@ class Ensemble(Classifier, name="ensemble"):
             best = _best_share(by_features, self.network_.predict_proba(windows[held]), codes[held])
             people = len(np.unique(subjects[held]))
             self.share_ = (people * best + USUAL_SHARE) / (people + 1)
+            self.network_.fit_further(windows, y, max(1, self.network_.epochs // 2))
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:

@@ -1,13 +1,21 @@
-"""Neural networks on raw windows. PyTorch is imported only when one is fitted or used."""
+"""The base of the neural networks on raw windows. PyTorch is imported only when one is fitted or used."""
 
+from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY
-from typing import Any, Self
+from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import Field
 
 from harx.classifiers.on_windows import OnWindows
-from harx.core.component import Count, Positive, Seed
+from harx.core.channels import Channel
+from harx.core.component import SUPPLIED, Count, Positive, Seed
+from harx.core.errors import InputError
+from harx.segmentation.augmentation import Perturb
 
+# The raw window's channels, whose names say which are the axes of one sensor.
+RawChannels = Annotated[Sequence[Channel], SUPPLIED]
+Batch = Annotated[int, Field(ge=2)]  # Batch normalisation cannot learn from one window.
 HELD_OUT = 0.2  # of the training subjects, by which to stop
 
 
@@ -33,24 +41,47 @@ def hold_out(codes: np.ndarray, subjects: np.ndarray | None, seed: int | None) -
     return held
 
 
-class Network(OnWindows):
-    """Trained by AdamW on a cosine schedule, with each class counting the same. It uses a GPU if there is one.
+def shortened(windows: np.ndarray, samples: int | None) -> np.ndarray:
+    """Windows of at most this many samples, each the mean of an equal stretch of time."""
+    before = windows.shape[2]
+    if samples is None or before <= samples:
+        return windows
+    edges = np.linspace(0, before, samples + 1)
+    starts = np.arange(before)[:, None]
+    overlaps = (np.minimum(starts + 1, edges[1:]) - np.maximum(starts, edges[:-1])).clip(0)
+    return windows @ (overlaps / overlaps.sum(axis=0)).astype(windows.dtype)
 
-    epochs: The most passes over the training windows.
-    patience: Stop after this many passes without a better macro-F1 on held-out subjects. The best pass is kept.
-    learning_rate: At the start.
+
+class Network(OnWindows):
+    """Trained by AdamW on a cosine schedule, with each class drawn equally often. It uses a GPU if there is one.
+
+    epochs: The most. After each, the network is scored on held-out subjects, and the best is kept.
+    steps: Batches in an epoch. With none, as many as the training windows fill.
+    patience: Stop after this many epochs without a better macro-F1.
+    learning_rate: At its peak.
     batch: Windows in a step.
+    samples: A longer window is averaged down to this many samples, which saves time. With none, it stays whole.
+    perturb: Turn and stretch each batch anew, as the augmenter perturb does once.
+    raw_channels: The window's channels. Without them nothing is turned.
     random_state: The seed of the weights, the batches and the held-out subjects.
     """
 
     _: KW_ONLY
     epochs: Count = 30
+    steps: Count | None = None
     patience: Count = 10
-    learning_rate: Positive = 0.001
-    batch: Count = 64
+    learning_rate: Positive = 0.003
+    batch: Batch = 64
+    samples: Count | None = None
+    perturb: bool = True
+    raw_channels: RawChannels = ()
     random_state: Seed = None
 
     library = ("torch", "deep")
+
+    def _check(self) -> None:
+        if self.samples is not None and self.samples < self.shortest:
+            raise InputError(f"{self.name} needs at least {self.shortest} samples. Raise samples.")
 
     def _layers(self) -> Any:
         """The untrained network, for `shape_` and `classes_`."""
@@ -59,110 +90,47 @@ class Network(OnWindows):
     def fit(self, X: Any, y: Any, groups: Any = None) -> Self:
         """Train on windows X and the classes in y. `groups` is each window's subject."""
         windows, codes = self._training_windows(X, y)
+        held = hold_out(codes, None if groups is None else np.asarray(groups), self.random_state)
+        self.weights_, self.history_ = self._trained(None, windows, codes, held, self.epochs)
+        return self
+
+    def fit_further(self, X: Any, y: Any, epochs: int) -> Self:
+        """Go on from the fitted weights, on the same X and y, with no subject held out."""
+        windows = self._new_windows(X)
+        codes = np.searchsorted(self.classes_, y)
+        self.weights_, _ = self._trained(self.weights_, windows, codes, np.zeros(len(codes), bool), epochs)
+        return self
+
+    def _trained(
+        self, start: Any, windows: np.ndarray, codes: np.ndarray, held: np.ndarray, epochs: int
+    ) -> tuple[Any, np.ndarray]:
         from harx.classifiers._torch import training
 
-        held = hold_out(codes, None if groups is None else np.asarray(groups), self.random_state)
-        budget = training.Budget(self.epochs, self.patience, self.learning_rate, self.batch)
-        self.weights_, self.history_ = training.train(self._layers, windows, codes, held, budget, self.random_state)
-        return self
+        windows = shortened(windows, self.samples)
+        steps = self.steps or max(1, int(np.sum(~held)) // self.batch)
+        # Scoring more windows than an epoch trains on would take much of the time.
+        scored = np.flatnonzero(held)[:: 1 + int(held.sum()) // (steps * self.batch)]
+        budget = training.Budget(epochs, steps, self.patience, self.learning_rate)
+        batches = self._batches(windows[~held], codes[~held])
+        return training.train(self._layers, start, batches, (windows[scored], codes[scored]), budget, self.random_state)
+
+    def _batches(self, windows: np.ndarray, codes: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
+        rng = np.random.default_rng(self.random_state)
+        weights = 1 / np.bincount(codes)[codes]
+        perturb = Perturb(channels=self.raw_channels)
+        mean = self.mean_[:, None]
+        scale = self.scale_[:, None]
+        while True:
+            drawn = rng.choice(len(codes), (len(codes) // self.batch + 1, self.batch), p=weights / weights.sum())
+            for rows in drawn:
+                batch = windows[rows]
+                if self.perturb:  # Only the samples as they were recorded can be turned.
+                    batch = (perturb.anew(batch * scale + mean, rng) - mean) / scale
+                yield batch.astype(np.float32), codes[rows]
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Probabilities as (windows, classes)."""
-        windows = self._new_windows(X)
+        windows = shortened(self._new_windows(X), self.samples)
         from harx.classifiers._torch import training
 
         return training.predict(self._layers, self.weights_, windows)
-
-
-class CNN(Network, name="cnn"):
-    """A small network: four convolutions over all the channels, and their mean and maximum over time.
-
-    filters: In the first layer. The last has four times as many.
-
-    Returns:
-        `predict_proba` gives the network's probabilities.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range, or PyTorch is missing.
-
-    Source:
-        harx's own, after the fully convolutional network of Wang, Yan and Oates (2017).
-
-    Example:
-        >>> CNN(epochs=5).get_params()["filters"]
-        32
-    """
-
-    filters: Count = 32
-
-    def _layers(self) -> Any:
-        from harx.classifiers._torch.layers import CNN as Layers
-
-        return Layers(self.shape_[0], len(self.classes_), self.filters)
-
-
-class DeepConvLSTM(Network, name="deepconvlstm"):
-    """Four convolutions along each channel by itself, and then two LSTM layers.
-
-    filters: In each convolution.
-    units: In each LSTM layer.
-
-    Returns:
-        `predict_proba` gives the network's probabilities at the window's last step.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range, PyTorch is missing, or a window has under 17 samples.
-
-    Source:
-        Ordóñez and Roggen (2016), sections 3 and 4. It is trained as the other networks are, not by RMSProp.
-
-    Example:
-        >>> DeepConvLSTM().get_params()["units"]
-        128
-    """
-
-    filters: Count = 64
-    units: Count = 128
-
-    shortest = 17
-    citation = (
-        "Ordóñez and Roggen (2016). Deep convolutional and LSTM recurrent neural networks for multimodal wearable "
-        "activity recognition. Sensors 16(1), 115. doi:10.3390/s16010115"
-    )
-
-    def _layers(self) -> Any:
-        from harx.classifiers._torch.layers import DeepConvLSTM as Layers
-
-        return Layers(self.shape_[0], len(self.classes_), self.filters, self.units)
-
-
-class TinyHAR(Network, name="tinyhar"):
-    """Convolutions along each channel, attention across the channels, an LSTM, and attention over time.
-
-    filters: In each convolution. The LSTM has twice as many units.
-
-    Returns:
-        `predict_proba` gives the network's probabilities.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range, or PyTorch is missing.
-
-    Source:
-        Zhou, Zhao, Huang, Riedel, Hefenbrock and Beigl (2022).
-
-    Example:
-        >>> TinyHAR().get_params()["filters"]
-        20
-    """
-
-    filters: Count = 20
-
-    citation = (
-        "Zhou, Zhao, Huang, Riedel, Hefenbrock and Beigl (2022). TinyHAR: a lightweight deep learning model designed "
-        "for human activity recognition. ISWC 2022, 89-93. doi:10.1145/3544794.3558467"
-    )
-
-    def _layers(self) -> Any:
-        from harx.classifiers._torch.layers import TinyHAR as Layers
-
-        return Layers(self.shape_[0], len(self.classes_), self.filters)

@@ -158,7 +158,9 @@ class Learner:
         # The seed is the same in every fold, so a model trained on a fold's subjects is that fold's model.
         seed = seed_for(fold.experiment.seed, step.section)
         matrix = self._matrix_of(fold)
-        new_estimator = partial(step.build, random_state=seed, raw_shape=matrix.raw_shape)
+        new_estimator = partial(
+            step.build, random_state=seed, raw_shape=matrix.raw_shape, raw_channels=matrix.raw_channels
+        )
 
         def call() -> Call:
             return function, new_estimator(), tuple(fold.selectors), self._examples(matrix), *arguments

@@ -2,6 +2,7 @@
 
 import zlib
 from collections.abc import Sequence
+from functools import cached_property
 from typing import Annotated, Any
 
 import numpy as np
@@ -39,16 +40,34 @@ class Perturb(Augmenter, name="perturb"):
     vigour: Annotated[float, Field(ge=0, le=1)] = 0.0
 
     def apply(self, windows: np.ndarray, copy: int) -> np.ndarray:
-        sensors = list(triads(self.channels).values())
-        positions = sorted({self.channels[axes[0]].position for axes in sensors})
-        # For each window: one draw for its speed, three angles for each position, and one draw for its vigour.
-        draws = np.array([self._generator(window, copy).normal(size=2 + 3 * len(positions)) for window in windows])
+        count = self._draws_needed
+        draws = np.array([self._generator(window, copy).normal(size=count) for window in windows])
+        return self._changed(windows, draws)
+
+    def anew(self, windows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
+        """A copy that is another at each call."""
+        return self._changed(windows, rng.normal(size=(len(windows), self._draws_needed)))
+
+    @cached_property
+    def _sensors(self) -> list[list[int]]:
+        return list(triads(self.channels).values())
+
+    @cached_property
+    def _positions(self) -> list[str]:
+        return sorted({self.channels[axes[0]].position for axes in self._sensors})
+
+    @property
+    def _draws_needed(self) -> int:
+        """For each window: one for its speed, three angles for each position, and one for its vigour."""
+        return 2 + 3 * len(self._positions)
+
+    def _changed(self, windows: np.ndarray, draws: np.ndarray) -> np.ndarray:
         speeds = np.exp(draws[:, :1] * self.stretch)
-        angles = draws[:, 1:-1].reshape(len(windows), len(positions), 3) * self.rotation
+        angles = draws[:, 1:-1].reshape(len(windows), len(self._positions), 3) * self.rotation
 
         turned = windows.copy()
-        for axes in sensors:
-            position = positions.index(self.channels[axes[0]].position)
+        for axes in self._sensors:
+            position = self._positions.index(self.channels[axes[0]].position)
             turned[:, axes] = _rotation_matrices(angles[:, position]) @ turned[:, axes]
         if self.vigour:
             level = turned.mean(axis=2, keepdims=True)

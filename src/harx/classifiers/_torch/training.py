@@ -2,6 +2,7 @@
 
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
+from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -10,14 +11,25 @@ from sklearn.metrics import f1_score
 from torch import nn
 
 Weights = dict[str, np.ndarray]
+Labelled = tuple[np.ndarray, np.ndarray]  # windows, and their classes as numbers
+
+WARM_UP = 0.1  # the share of the steps over which the learning rate rises
+WEIGHT_DECAY = 0.05
+LABEL_SMOOTHING = 0.1
+LONGEST_GRADIENT = 1.0
 _WINDOWS_AT_ONCE = 256  # when predicting
 
 
 class Budget(NamedTuple):
     epochs: int
+    steps: int
     patience: int
     learning_rate: float
-    batch: int
+
+    def share_of_rate(self, step: int) -> float:
+        """A straight rise and a cosine's fall."""
+        progress = (step + 0.5) / (self.epochs * self.steps)
+        return min(progress / WARM_UP, (1 + float(np.cos(np.pi * progress))) / 2)
 
 
 def _device() -> torch.device:
@@ -37,36 +49,40 @@ def _repeatable(seed: int | None) -> Iterator[None]:
         torch.set_num_threads(threads)
 
 
+def _network(layers: Callable[[], nn.Module], weights: Weights | None) -> nn.Module:
+    network = layers()
+    if weights:
+        network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
+    return network.to(_device())
+
+
 def train(
     layers: Callable[[], nn.Module],
-    windows: np.ndarray,
-    codes: np.ndarray,
-    held_out: np.ndarray,
+    start: Weights | None,
+    batches: Iterator[Labelled],
+    held_out: Labelled,
     budget: Budget,
     seed: int | None,
 ) -> tuple[Weights, np.ndarray]:
-    """The weights of the best pass, and each pass's macro-F1 on the held-out windows."""
+    """The weights of the best epoch, and each epoch's macro-F1 on the held-out windows."""
     device = _device()
-    inputs = torch.from_numpy(windows[~held_out])
-    targets = torch.from_numpy(codes[~held_out])
-    class_weights = len(targets) / torch.bincount(targets).float()
     history: list[float] = []
     with _repeatable(seed):
-        network = layers().to(device)
-        loss = nn.CrossEntropyLoss(class_weights.to(device))
-        optimiser = torch.optim.AdamW(network.parameters(), budget.learning_rate, foreach=True)
-        schedule = torch.optim.lr_scheduler.CosineAnnealingLR(optimiser, budget.epochs)
-        # Even batches, since batch normalisation cannot learn from a last batch of one.
-        batches = max(1, len(targets) // max(2, budget.batch))
+        network = _network(layers, start)
+        loss = nn.CrossEntropyLoss(label_smoothing=LABEL_SMOOTHING)
+        optimiser = torch.optim.AdamW(network.parameters(), budget.learning_rate, weight_decay=WEIGHT_DECAY, fused=True)
+        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, budget.share_of_rate)
         best_epoch = 0
         for epoch in range(budget.epochs):
             network.train()
-            for rows in torch.randperm(len(targets)).tensor_split(batches):
+            for windows, codes in islice(batches, budget.steps):
                 optimiser.zero_grad()
-                loss(network(inputs[rows].to(device)), targets[rows].to(device)).backward()
+                scores = network(torch.from_numpy(windows).to(device))
+                loss(scores, torch.from_numpy(codes).to(device)).backward()
+                nn.utils.clip_grad_norm_(network.parameters(), LONGEST_GRADIENT)
                 optimiser.step()
-            schedule.step()
-            history.append(_macro_f1(network, windows[held_out], codes[held_out]))
+                schedule.step()
+            history.append(_macro_f1(network, *held_out))
             if history[-1] >= max(history):  # Of equals, the later has the smaller steps behind it.
                 best_epoch = epoch
                 best = {name: values.cpu().numpy().copy() for name, values in network.state_dict().items()}
@@ -76,7 +92,7 @@ def train(
 
 
 def _macro_f1(network: nn.Module, windows: np.ndarray, codes: np.ndarray) -> float:
-    if not len(codes):  # With nothing to hold out, every pass ties and the last is kept.
+    if not len(codes):  # With nothing held out, every epoch ties and the last is kept.
         return 0.0
     predicted = _probabilities(network, windows).argmax(axis=1)
     return 100 * float(f1_score(codes, predicted, labels=np.unique(codes), average="macro"))
@@ -84,9 +100,7 @@ def _macro_f1(network: nn.Module, windows: np.ndarray, codes: np.ndarray) -> flo
 
 def predict(layers: Callable[[], nn.Module], weights: Weights, windows: np.ndarray) -> np.ndarray:
     with _repeatable(0):
-        network = layers()
-        network.load_state_dict({name: torch.tensor(values) for name, values in weights.items()})
-        return _probabilities(network.to(_device()), windows)
+        return _probabilities(_network(layers, weights), windows)
 
 
 def _probabilities(network: nn.Module, windows: np.ndarray) -> np.ndarray:
