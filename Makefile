@@ -2,9 +2,11 @@
 PYTHON ?= python3
 VENV ?= .venv
 BIN := $(VENV)/bin
-PAPERS := $(filter-out benchmark demo other_devices timeline,$(patsubst results/%/scores.csv,%,$(wildcard results/*/scores.csv)))
+OLDEST ?= $(VENV)-oldest
+MODEL_TESTS := tests/models/test_model_file.py
+PAPERS := $(filter-out benchmark demo methods other_devices timeline,$(patsubst results/%/scores.csv,%,$(wildcard results/*/scores.csv)))
 
-.PHONY: demo quick test lint docs tables regress benchmarks
+.PHONY: demo quick test lint docs tables regress versions benchmarks
 
 demo: $(VENV)/.has-demo
 	$(BIN)/harx run demo
@@ -39,6 +41,17 @@ else
 	$(BIN)/harx check glcm_mhealth --table table3 --table matlab_1_3 && \
 	$(BIN)/harx check segmentation_wharf --table table13
 endif
+
+# Models that are saved under the oldest libraries open under the newest, and the other way round.
+versions: $(VENV)/.has-test
+	$(PYTHON) -m venv $(OLDEST)
+	sed -n '/^dependencies/,/^]/s/^ *"\(.*\)>=\(.*\)",/\1==\2/p' pyproject.toml > $(OLDEST)/oldest.txt
+	for venv in $(VENV) $(OLDEST); do $$venv/bin/python -m pip install --quiet torch==2.13.0; done
+	$(OLDEST)/bin/python -m pip install --quiet -r $(OLDEST)/oldest.txt pytest hypothesis --editable .
+	for venv in $(VENV) $(OLDEST); do rm -rf $$venv/models && \
+	HARX_TEST_MODELS=$$venv/models PYTHONPATH=tests $$venv/bin/python $(MODEL_TESTS) > /dev/null || exit 1; done
+	HARX_TEST_MODELS=$(OLDEST)/models $(BIN)/pytest -q $(MODEL_TESTS) tests/test_release1.py -k "gives_the_labels"
+	HARX_TEST_MODELS=$(VENV)/models $(OLDEST)/bin/pytest -q $(MODEL_TESTS) tests/test_release1.py -k "gives_the_labels"
 
 benchmarks: $(VENV)/.has-benchmarks
 	$(BIN)/python benchmarks/run.py $(ONLY)

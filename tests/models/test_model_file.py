@@ -1,33 +1,44 @@
 """A saved model predicts as the evaluator did, opens in later versions, and cannot bring code.
 
-The models in tests/data/format1 (of which timeline.harx has format 2) were trained with the oldest libraries that harx
-allows. They stand for what users have stored, so they are never written again: a new chain adds its own, by
-`PYTHONPATH=tests python tests/models/test_model_file.py`.
+The models in tests/data were trained with the oldest libraries that harx allows. They stand for what users have
+stored, so they are never written again: a new chain adds its own to format3, by
+`PYTHONPATH=tests python tests/models/test_model_file.py`. In format1, timeline.harx has format 2.
+
+`make versions` writes every model under the oldest and under the newest libraries, and gives each set to the other as
+HARX_TEST_MODELS.
 """
 
+import io
 import json
-import subprocess
+import os
 import sys
 import zipfile
+from importlib.util import find_spec
 from pathlib import Path
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
 import sklearn.base
 import skops.io
 from helpers import ROOT, frame, load, need_library_of, save, write
+from sklearn.linear_model import RidgeClassifier
 
-from harx.models import model_file
+from harx import HarxWarning, InputError, cli
+from harx.classifiers import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes, svm
+from harx.classifiers.base import Standard
+from harx.models import model_file, state
 from harx.spec.registry import components
 
-STORED = ROOT / "tests/data/format1"
+FIRST = ROOT / "tests/data/format1"
+LATEST = Path(os.environ.get("HARX_TEST_MODELS") or ROOT / "tests/data/format3").absolute()
 QUICK = {
     "blend": "{name: blend, trees: 3, tree_features: 8}",
-    "cnn": "{name: cnn, filters: 2, epochs: 2}",
-    "deepconvlstm": "{name: deepconvlstm, filters: 2, units: 4, epochs: 2}",
-    "ensemble": "{name: ensemble, classifier: {name: blend, trees: 3}, network: {name: cnn, filters: 2, epochs: 2}}",
+    "cnn": "{name: cnn, filters: 2, epochs: 2, steps: 20}",
+    "deepconvlstm": "{name: deepconvlstm, filters: 2, units: 4, epochs: 2, steps: 20}",
+    "ensemble": "{name: ensemble, classifier: knn, network: {name: cnn, filters: 2, epochs: 2, steps: 20}}",
     "minirocket": "{name: minirocket, kernels: 84}",
-    "tinyhar": "{name: tinyhar, filters: 2, epochs: 2}",
+    "tinyhar": "{name: tinyhar, filters: 2, epochs: 2, steps: 20}",
     "gffsm": "{name: gffsm, population: 4, generations: 2}",
     "random_forest": "{name: random_forest, trees: 3}",
     "rbf": "{name: svm, kernel: rbf, multiclass: one_against_all}",
@@ -62,28 +73,73 @@ def test_a_saved_model_predicts_as_the_evaluator_did(harx, spec, read_csv, new, 
     assert theirs.items() <= ours.items()
 
 
-STORED_CHAINS = [name for name in (*CHAINS, "recommended", "timeline") if name != "minirocket"]
+def stored(path):
+    return pytest.param(
+        path, id=f"{path.parent.name}-{path.stem}", marks=[pytest.mark.slow] * (path.stem == "minirocket")
+    )
 
 
-@pytest.mark.parametrize("chain", [*STORED_CHAINS, pytest.param("minirocket", marks=pytest.mark.slow)])
-def test_a_stored_model_gives_the_labels_that_it_gave_when_it_was_made(harx, read_csv, new, chain):
-    need_library_of(chain)
-    harx("predict", STORED / f"{chain}.harx", new, "--out", "labels.csv")
-    now, then = read_csv("labels.csv"), read_csv(STORED / f"{chain}.csv")
+def members_of(path):
+    with zipfile.ZipFile(path) as archive:
+        return {name: archive.read(name) for name in archive.namelist()}
+
+
+@pytest.mark.parametrize("path", [stored(path) for folder in (FIRST, LATEST) for path in sorted(folder.glob("*.harx"))])
+def test_a_stored_model_gives_the_labels_that_it_gave_when_it_was_made(harx, read_csv, new, path):
+    need_library_of(path.stem)
+    assert "scikit-learn" not in harx("predict", path, new, "--out", "labels.csv").err
+    now, then = read_csv("labels.csv"), read_csv(path.with_suffix(".csv"))
     assert [row["activity"] for row in now] == [row["activity"] for row in then]
     np.testing.assert_allclose(*([float(row["confidence"]) for row in rows] for rows in (now, then)), atol=2e-3)
 
 
-@pytest.mark.parametrize(("chain", "warned"), [("svm", True), ("blend", False), ("random_forest", False)])
-def test_only_a_model_with_scikit_learns_estimators_minds_its_version(harx, spec, new, monkeypatch, chain, warned):
-    harx("train", spec, *options(*CHAINS[chain]))
+@pytest.mark.parametrize("chain", [*CHAINS, "recommended", "timeline"])
+def test_every_chain_is_stored_as_json_and_arrays_alone(chain):
+    suffixes = {Path(name).suffix for name in members_of(LATEST / f"{chain}.harx")}
+    assert suffixes <= {".json", ".npy", ".npz", ".txt"}
+
+
+WRAPPERS = [
+    *(KNN(3), NaiveBayes(), DecisionTree(), LogisticRegression(1), MLP(epochs=30), MLP(solver="lbfgs", epochs=9)),
+    *(SVM(kernel, multiclass=way) for kernel in ("linear", "rbf") for way in ("one_against_one", "one_against_all")),
+]
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("classes", [1, 2, 3, 5])
+@pytest.mark.parametrize("kernel_rows", [0, 1000])
+@pytest.mark.parametrize("wrapper", WRAPPERS, ids=repr)
+def test_arrays_give_scikit_learns_probabilities(monkeypatch, wrapper, classes, kernel_rows):
+    monkeypatch.setattr(svm, "MAX_KERNEL_ROWS", kernel_rows)
+    rng = np.random.default_rng(classes)
+    y = np.arange(80) % classes
+    X, new = rng.normal(size=(2, 80, 6)) + y[:, None] * rng.normal(size=6)
+    fitted = sklearn.base.clone(wrapper).fit(X, y)
+    members = {}
+    opened = state.decode(json.loads(json.dumps(state.encode(fitted, members))), members)
+    assert all(name.endswith(".npy") for name in members)
+    np.testing.assert_allclose(opened.predict_proba(new), fitted.predict_proba(new), atol=1e-5)
+    assert opened.get_params() == fitted.get_params()
+
+
+class Ridge(Standard, name="ridge"):
+    def _build(self, rows, features, classes):
+        return RidgeClassifier()
+
+
+def test_only_a_plug_in_keeps_scikit_learns_objects_and_minds_its_version(monkeypatch):
+    monkeypatch.setitem(components("classifier"), "ridge", Ridge)
+    monkeypatch.setitem(sys.modules, __name__, SimpleNamespace(Ridge=Ridge))
+    members = {}
+    encoded = state.encode([Ridge().fit([[0], [9]], ["sit", "walk"])], members)
     monkeypatch.setattr(sklearn.base, "__version__", "99.0")
-    assert ("this is 99.0" in " ".join(harx("predict", "model.harx", new).err.split())) == warned
+    with pytest.warns(HarxWarning, match="this is 99.0"):
+        (opened,) = state.decode(encoded, members)
+    assert opened.predict([[8]]).tolist() == ["walk"]
 
 
 def test_a_model_file_cannot_bring_code(harx):
-    with zipfile.ZipFile(STORED / "knn.harx") as archive:
-        members = {name: archive.read(name) for name in archive.namelist()}
+    members = members_of(FIRST / "knn.harx")
     for name, content, message in (
         ("estimators.skops", skops.io.dumps([print]), "does not trust"),
         ("model.json", json.dumps({"format": 99}), "Upgrade harx"),
@@ -92,8 +148,46 @@ def test_a_model_file_cannot_bring_code(harx):
         assert message in harx("predict", write(Path("bad.zip"), members | {name: content}), "x.csv", code=2).err
 
 
+def test_nor_can_one_whose_checksum_was_made_again(harx):
+    pickled = io.BytesIO()
+    np.save(pickled, np.array([print], object))
+    members = members_of(LATEST / "knn.harx")
+    description = json.loads(members["model.json"])
+    for estimator, content, message in (
+        ({"os.system": {}}, b"", "does not have"),
+        ({"array": "more"}, pickled.getvalue(), "not a whole harx model"),
+        ({"skops": "more"}, skops.io.dumps(print), "does not trust"),
+    ):
+        edited = json.dumps(description | {"estimators": {"list": [estimator]}}).encode()
+        members |= {"model.json": edited, "more": content}
+        members[model_file.CHECKSUM] = model_file._checksum(members)
+        assert message in harx("predict", write(Path("bad.zip"), members), "x.csv", code=2).err
+
+
+def test_a_model_with_any_member_changed_or_missing_is_refused():
+    whole = members_of(LATEST / "timeline.harx")
+    for name, content in whole.items():
+        without = {other: own for other, own in whole.items() if other != name}
+        for members in (without, without | {name: content + b" "}):
+            with pytest.raises(InputError, match=r"changed or damaged|not a whole"):
+                model_file.load(write(Path("bad.zip"), members))
+
+
+def test_a_model_with_any_byte_damaged_is_refused_or_is_the_same():
+    whole = (LATEST / "svm.harx").read_bytes()
+    weights = model_file.load(LATEST / "svm.harx").classifier.model_.machines.weights
+    refused = 0
+    for place in np.random.default_rng(0).integers(len(whole), size=200):
+        Path("bad.harx").write_bytes(whole[:place] + bytes([whole[place] ^ 0x55]) + whole[place + 1 :])
+        try:
+            np.testing.assert_array_equal(model_file.load(Path("bad.harx")).classifier.model_.machines.weights, weights)
+        except InputError:
+            refused += 1
+    assert refused > 150
+
+
 def test_a_forest_that_points_outside_itself_is_refused(harx):
-    loaded = model_file.load(STORED / "random_forest.harx")
+    loaded = model_file.load(LATEST / "random_forest.harx")
     loaded.classifier.child_[0] = 10**9
     model_file.save(loaded, Path("model.harx"))
     assert "do not fit together" in harx("predict", "model.harx", "x.csv", code=2).err
@@ -112,10 +206,11 @@ if __name__ == "__main__":
     chains = {name: [statistics, *changes] for name, changes in CHAINS.items()}
     for name, changes in (chains | {"recommended": recommended, "timeline": timeline}).items():
         by_key = {change.partition("=")[0]: change for change in (*small, *changes)}
-        if not (model := STORED / f"{name}.harx").exists():
+        model = LATEST / f"{name}.harx"
+        if not model.exists() and (name != "minirocket" or find_spec("aeon")):
             for command in (
-                ["train", "demo", *options(*by_key.values()), "--out", model],
+                ["train", "demo", *options(*by_key.values()), "--out", model, "--jobs", 1],
                 ["predict", model, "new.csv", "--out", model.with_suffix(".csv")],
             ):
-                subprocess.run([sys.executable, "-m", "harx", *command], check=True)
+                cli.app([*map(str, command)], standalone_mode=False)
     Path("new.csv").unlink()

@@ -5,6 +5,7 @@ from typing import Any, ClassVar, Literal, Self
 import numpy as np
 from scipy.special import softmax
 from sklearn.base import ClassifierMixin
+from sklearn.dummy import DummyClassifier
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
 from harx.selection.base import Supervised
@@ -86,6 +87,8 @@ class Standard(Classifier):
         self.scaler_ = scalers[scale].fit(X) if scale in scalers else None
         rows, features = X.shape
         model = self._build(rows, features, len(self.classes_))
+        if len(self.classes_) == 1:  # Many models refuse, and there is nothing to learn.
+            model = DummyClassifier()
         self.model_ = model.fit(self._scaled(X), codes)
         return self
 
@@ -93,8 +96,7 @@ class Standard(Classifier):
         """Probabilities as (rows, classes). A model without any gives the softmax of its margins, uncalibrated."""
         X = self._scaled(self._ready(X))
         if hasattr(self.model_, "predict_proba"):
-            # Trained on one class, scikit-learn's network still gives two columns.
-            return self.model_.predict_proba(X)[:, : len(self.classes_)].astype(np.float64)
+            return self.model_.predict_proba(X).astype(np.float64)
         margins = self.model_.decision_function(X)
         if margins.ndim == 1:  # Two classes have one margin, which is the second's.
             margins = np.column_stack([-margins, margins])

@@ -76,6 +76,8 @@ class Blend(Classifier, name="blend"):
         self.scale_ = scaler.scale_
         X = self._scaled(X)
         class_weight = "balanced" if self.balanced else None
+        if len(self.classes_) == 1:  # The linear model refuses, and there is nothing to learn.
+            return self
         if self.linear > 0:
             linear = LogisticRegression(C=self.c, class_weight=class_weight, max_iter=LINEAR_ITERATIONS).fit(X, codes)
             self.coef_ = linear.coef_
@@ -90,6 +92,8 @@ class Blend(Classifier, name="blend"):
     def predict_proba(self, X: Any) -> np.ndarray:
         """The weighted vote, as (rows, classes)."""
         X = self._scaled(self._ready(X))
+        if len(self.classes_) == 1:
+            return np.ones((len(X), 1))
         votes = np.zeros((len(X), len(self.classes_)))
         if self.linear > 0:
             votes += self.linear * self._linear_probabilities(X)

@@ -126,12 +126,13 @@ class RandomForest(Classifier, name="random_forest"):
         self.shares_ = np.concatenate([tree.shares for tree in trees])
 
 
-def from_scikit_learn(ensemble: Any) -> RandomForest:
-    """A forest that predicts as a fitted ensemble of scikit-learn's trees does, and holds only arrays."""
-    forest = RandomForest(len(ensemble.estimators_))
-    forest.classes_ = ensemble.classes_
-    forest.n_features_in_ = ensemble.n_features_in_
-    forest._store([_with_children_side_by_side(estimator.tree_) for estimator in ensemble.estimators_])
+def from_scikit_learn(model: Any) -> RandomForest:
+    """A forest that predicts as scikit-learn's fitted tree or ensemble of trees does, and holds only arrays."""
+    estimators = getattr(model, "estimators_", [model])
+    forest = RandomForest(len(estimators))
+    forest.classes_ = model.classes_
+    forest.n_features_in_ = model.n_features_in_
+    forest._store([_with_children_side_by_side(estimator.tree_) for estimator in estimators])
     return forest
 
 

@@ -7,11 +7,11 @@ import numpy as np
 
 from harx.classifiers.base import Classifier
 from harx.core import extras
-from harx.core.component import SUPPLIED
+from harx.core.component import SUPPLIED, Count
 from harx.core.errors import InputError
 
 # The channels and samples of the raw window, which fills the last columns of the matrix.
-RawShape = Annotated[tuple[int, int] | None, SUPPLIED]
+RawShape = Annotated[tuple[Count, Count] | None, SUPPLIED]
 
 
 class OnWindows(Classifier):
@@ -39,6 +39,7 @@ class OnWindows(Classifier):
 
     def _training_windows(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
         """The first step of `fit`. It gives the scaled windows, and the classes as numbers."""
+        self.validate()
         self.check_use()
         X = np.asarray(X)
         self.shape_ = X.shape[1:] if X.ndim == 3 else self.raw_shape or (1, X.shape[-1])

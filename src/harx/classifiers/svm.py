@@ -65,16 +65,20 @@ class SharedKernel:
         self.gamma = gamma
 
     def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """Keep the training rows, stretched so that gamma is 1 among them, and fit the model on their kernel."""
-        self.centre = X.mean(axis=0)
-        self.stretch = np.sqrt(self.gamma or _default_gamma(X))
-        self.rows = self._stretched(X)
+        """Fit the model on the kernel of the training rows."""
+        self.keep_rows(X)
         kernel = np.empty((len(X), len(X)))
         for start, block in self._kernel_blocks(X):
             kernel[start : start + len(block)] = block
         with config_context(assume_finite=True):
             self.model.fit(kernel, y)
         return self
+
+    def keep_rows(self, X: np.ndarray) -> None:
+        """Keep the rows that the kernel is taken against, stretched so that gamma is 1 among them."""
+        self.centre = X.mean(axis=0)
+        self.stretch = np.sqrt(self.gamma or _default_gamma(X))
+        self.rows = self._stretched(X)
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
         """The model's margins for the rows of X."""

@@ -1,43 +1,34 @@
 """The file that holds a model.
 
-The file is a zip of model.json and estimators.skops. Neither holds code: the first names components as a spec does,
-and the second may contain only the types listed here. A model with a timeline also has timeline.npz, of plain arrays.
+It is a zip, and no member holds code. model.json names components as a spec does, and has the fitted estimators as
+`state` writes them. A model with a timeline also has timeline.npz. checksum.txt is the SHA-256 of all the others.
+
+Formats 1 and 2, which is 1 with a timeline, have their estimators in estimators.skops, and no checksum.
 """
 
+import hashlib
 import json
-import warnings
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
-from typing import Any
-
-from sklearn.exceptions import InconsistentVersionWarning
 
 from harx.core.channels import Channel
-from harx.core.errors import HarxWarning, InputError, at, listing
+from harx.core.errors import InputError, at
 from harx.core.folders import replacing
 from harx.core.version import __version__
-from harx.models import stage_file
+from harx.models import skops_objects, stage_file, state
 from harx.models.model import FittedChain
 from harx.models.soundness import is_sound
 from harx.readers.archive import DAMAGE, MAX_MEMBER
-from harx.spec import registry
 from harx.spec.experiment import Step, make_step
 
-FORMAT = 1
-TIMELINE_FORMAT = 2  # A harx that knows no timeline must refuse such a model, and not label without the stage.
-# Beside what skops trusts by itself, and the selectors and classifiers that are registered.
-TRUSTED = (
-    "harx.classifiers.svm.SharedKernel",
-    "numpy.dtype",
-    "sklearn.neural_network._stochastic_optimizers.AdamOptimizer",
-    "sklearn.tree._tree.Tree",
-)
+FORMAT = 3
+SKOPS_FORMATS = (1, 2)
+CHECKSUM = "checksum.txt"
 
 
 def save(model: FittedChain, path: Path) -> None:
-    from skops.io import dumps
-
+    members: dict[str, bytes] = {}
     description = {
         "format": FORMAT,
         "harx": __version__,
@@ -52,14 +43,22 @@ def save(model: FittedChain, path: Path) -> None:
         "features": [step.as_dict() for step in model.features],
         "feature_names": model.feature_names,
         "notes": model.notes,
+        "estimators": state.encode([*model.selectors, model.classifier], members),
     }
     if model.stage:
-        description |= {"format": TIMELINE_FORMAT, "timeline": stage_file.describe(model.stage)}
+        description["timeline"] = stage_file.describe(model.stage)
+        members["timeline.npz"] = stage_file.pack(model.stage, model.atlas)
+    members["model.json"] = json.dumps(description, indent=1).encode()
+    members[CHECKSUM] = _checksum(members)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
-        if model.stage:
-            archive.writestr("timeline.npz", stage_file.pack(model.stage, model.atlas))
-        archive.writestr("model.json", json.dumps(description, indent=1))
-        archive.writestr("estimators.skops", dumps([*model.selectors, model.classifier]))
+        for name, content in members.items():
+            archive.writestr(name, content)
+
+
+def _checksum(members: dict[str, bytes]) -> bytes:
+    """It shows damage and edits. It is no signature: whoever edits a model can compute it again."""
+    digests = {name: hashlib.sha256(members[name]).hexdigest() for name in sorted(members) if name != CHECKSUM}
+    return hashlib.sha256(json.dumps(digests).encode()).hexdigest().encode()
 
 
 def load(path: Path) -> FittedChain:
@@ -68,27 +67,36 @@ def load(path: Path) -> FittedChain:
             return _read(path)
         except InputError:
             raise
-        except (*DAMAGE, LookupError, ValueError, TypeError, AttributeError) as error:
+        except (*DAMAGE, LookupError, ValueError, TypeError, AttributeError, MemoryError, RecursionError) as error:
             raise InputError(
                 f"this is not a whole harx model ({error}). Name the model first; harx train makes one."
             ) from None
 
 
-def _read(path: Path) -> FittedChain:
+def _members(path: Path) -> dict[str, bytes]:
     with zipfile.ZipFile(path) as archive:
         if sum(info.file_size for info in archive.infolist()) > MAX_MEMBER:
             raise InputError(f"it unpacks to over {MAX_MEMBER >> 30} GiB, which no model does.")
-        description = json.loads(archive.read("model.json"))
-        if description["format"] not in (FORMAT, TIMELINE_FORMAT):
-            raise InputError(
-                f"its format is {description['format']}, and this harx reads up to {TIMELINE_FORMAT}. Upgrade harx."
-            )
-        *selectors, classifier = _trusted_estimators(archive.read("estimators.skops"))
-        stage = atlas = None
-        if description["format"] == TIMELINE_FORMAT:
-            stage, atlas = stage_file.unpack(description["timeline"], archive.read("timeline.npz"), classifier)
+        archive.getinfo("model.json")  # Another zip is not worth reading.
+        return {info.filename: archive.read(info) for info in archive.infolist() if not info.is_dir()}
+
+
+def _read(path: Path) -> FittedChain:
+    members = _members(path)
+    description = json.loads(members["model.json"])
+    if description["format"] not in (*SKOPS_FORMATS, FORMAT):
+        raise InputError(f"its format is {description['format']}, and this harx reads up to {FORMAT}. Upgrade harx.")
+    if description["format"] in SKOPS_FORMATS:
+        *selectors, classifier = skops_objects.loads(members["estimators.skops"])
+    elif members.get(CHECKSUM) == _checksum(members):
+        *selectors, classifier = state.decode(description["estimators"], members)
+    else:
+        raise InputError("it was changed or damaged after it was saved. Get a new copy, or train it again.")
     if not is_sound(classifier):
         raise ValueError("its parts do not fit together")
+    stage = atlas = None
+    if "timeline" in description:
+        stage, atlas = stage_file.unpack(description["timeline"], members["timeline.npz"], classifier)
 
     def steps(section: str) -> tuple[Step, ...]:
         return tuple(make_step(section, draft) for draft in description[section])
@@ -110,23 +118,3 @@ def _read(path: Path) -> FittedChain:
         stage=stage,
         atlas=atlas,
     )
-
-
-def _trusted_estimators(content: bytes) -> list[Any]:
-    from skops.io import get_untrusted_types, loads
-
-    classes = [*registry.components("selector").values(), *registry.components("classifier").values()]
-    trusted = [*TRUSTED, *(f"{cls.__module__}.{cls.__name__}" for cls in classes)]
-    unknown = set(get_untrusted_types(data=content)) - set(trusted)
-    if unknown:
-        raise InputError(f"it holds {listing(sorted(unknown))}, which harx does not trust or have. It was not opened.")
-    with warnings.catch_warnings(record=True, action="always") as caught:
-        estimators = loads(content, trusted=trusted)
-    changes = [warning.message for warning in caught if isinstance(warning.message, InconsistentVersionWarning)]
-    if changes:
-        message = (
-            f"The model was trained with scikit-learn {changes[0].original_sklearn_version}, and this is "
-            f"{changes[0].current_sklearn_version}. If its labels look wrong, train it again."
-        )
-        warnings.warn(message, HarxWarning, stacklevel=1)
-    return estimators

@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from harx.classifiers.minirocket import KERNEL_LENGTH, SHAPES
+from harx.models.plain import Tree
 
 LEAF = -1  # in the children of scikit-learn's trees
 
@@ -25,7 +26,9 @@ def is_sound(classifier: Any) -> bool:
     if hasattr(classifier, "kernels_"):
         checks += _minirocket_checks(classifier)
     inner_model = getattr(classifier, "model_", None)
-    if hasattr(inner_model, "tree_"):
+    if isinstance(inner_model, Tree):
+        checks.append(is_sound(inner_model.forest))
+    elif hasattr(inner_model, "tree_"):  # of a plug-in
         checks += _tree_checks(inner_model.tree_, features)  # type: ignore[union-attr]
     return all(checks)
 
