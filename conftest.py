@@ -5,6 +5,7 @@ import pytest
 
 import harx
 from harx.api.reference import EXAMPLE_SPEC
+from harx.engine import eviction
 
 
 @pytest.fixture(autouse=True)
@@ -12,11 +13,13 @@ def isolated(tmp_path, monkeypatch):
     """No network, no shared cache, no installed data, and one process unless a test asks for more."""
     for name, value in {"DATA": tmp_path / "installed", "CACHE": tmp_path / "cache", "OFFLINE": 1}.items():
         monkeypatch.setenv(f"HARX_{name}", str(value))
-    for name in ("HARX_MIRROR", "HARX_DEBUG"):
+    for name in ("HARX_MIRROR", "HARX_DEBUG", "HARX_CACHE_GB", "HARX_WORKER_WAIT"):
         monkeypatch.delenv(name, raising=False)
     monkeypatch.setenv("LOKY_MAX_CPU_COUNT", "1")
     monkeypatch.setenv("COLUMNS", "80")
     monkeypatch.chdir(tmp_path)
+    yield
+    eviction.close_all()
 
 
 @pytest.fixture(autouse=True)

@@ -9,6 +9,7 @@ from types import SimpleNamespace
 import pytest
 from helpers import load
 from hypothesis import settings
+from processes import ARGUMENTS
 
 from harx import cli
 from harx.api import caller
@@ -96,3 +97,11 @@ def read_csv():
 @pytest.fixture
 def weka():
     return json.loads((Path(__file__).parent / "data" / "weka.json").read_text())
+
+
+@pytest.fixture
+def undisturbed(harx, spec):
+    """The scores of a run that nothing went wrong in."""
+    harx("run", spec, *ARGUMENTS, "--out", "undisturbed", "--jobs", 1)
+    harx("cache", "--clear")
+    return Path("undisturbed/scores.csv").read_bytes()

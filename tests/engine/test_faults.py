@@ -3,53 +3,20 @@
 import errno
 import os
 import signal
-import socket
 import subprocess
 import sys
-import time
-from functools import partial
 from importlib import import_module
 from pathlib import Path
-from types import SimpleNamespace
 
 import pytest
 from helpers import install, load, mhealth_files
+from processes import ARGUMENTS, entries, launch, wait_until
 
 from harx import InputError, run
 from harx.engine import cache, keys
 from harx.readers import archive
 
 pytestmark = pytest.mark.slow
-
-# Enough small tasks that a run can be stopped part of the way through.
-ARGUMENTS = ["--set", "cv={name: holdout, repeats: 60}"]
-
-
-def launch(*arguments, module="harx", **options):
-    command = [sys.executable, "-m", module, *map(str, arguments)]
-    pipes = {"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, "text": True}
-    # A shell's background job ignores Ctrl-C, and its children would inherit that.
-    heed = partial(signal.signal, signal.SIGINT, signal.default_int_handler)
-    return subprocess.Popen(command, start_new_session=True, preexec_fn=heed, **pipes | options)
-
-
-def wait_until(condition):
-    deadline = time.monotonic() + 180
-    while not condition():
-        assert time.monotonic() < deadline
-        time.sleep(0.01)
-
-
-def entries():
-    return [path for path in cache.folder().glob("??/*") if not path.name.startswith(".")]
-
-
-@pytest.fixture
-def undisturbed(harx, spec):
-    """The scores of a run that nothing went wrong in."""
-    harx("run", spec, *ARGUMENTS, "--out", "undisturbed", "--jobs", 1)
-    cache.clear()
-    return Path("undisturbed/scores.csv").read_bytes()
 
 
 @pytest.mark.parametrize(("stop", "code"), [(signal.SIGINT, 130), (signal.SIGKILL, -9)])
@@ -63,10 +30,10 @@ def test_an_interrupted_run_resumes(harx, spec, undisturbed, stop, code):
     assert process.returncode == code
     assert "Traceback" not in err
     assert not Path("out").exists()
-    kept = {path: path.stat().st_mtime_ns for path in entries()}
+    kept = {path: path.stat().st_ino for path in entries()}
     harx("run", spec, *ARGUMENTS, "--out", "out")
     assert Path("out/scores.csv").read_bytes() == undisturbed
-    assert kept == {path: path.stat().st_mtime_ns for path in kept}
+    assert kept == {path: path.stat().st_ino for path in kept}
 
 
 def test_two_runs_share_a_cache_at_once_with_any_jobs(spec, undisturbed):
@@ -74,63 +41,6 @@ def test_two_runs_share_a_cache_at_once_with_any_jobs(spec, undisturbed):
     for jobs, process in enumerate(processes, 1):
         process.communicate()
         assert Path(f"out{jobs}/scores.csv").read_bytes() == undisturbed
-
-
-def free_port():
-    with socket.socket() as probe:
-        probe.bind(("127.0.0.1", 0))
-        return probe.getsockname()[1]
-
-
-@pytest.fixture
-def cluster(tmp_path):
-    """A Dask scheduler and two workers, which have a folder of their own for their cache and data."""
-    from distributed import Client
-
-    port = free_port()
-    address = f"tcp://127.0.0.1:{port}"
-    folder = tmp_path / "worker"
-    folder.mkdir()
-    environment = os.environ | {"HARX_CACHE": str(folder / "cache"), "HARX_DATA": str(folder / "data")}
-    dask = partial(launch, module="dask", stdout=subprocess.DEVNULL, stderr=subprocess.DEVNULL)
-    local = ["--host", "127.0.0.1", "--no-dashboard", "--dashboard-address", "127.0.0.1:0"]
-    scheduler = dask("scheduler", *local, "--port", port)
-    workers = [
-        dask("worker", address, *local, "--no-nanny", "--nthreads", 2, cwd=folder, env=environment) for _ in range(2)
-    ]
-    try:
-        with Client(address, timeout=120) as client:
-            client.wait_for_workers(2, timeout=120)
-        yield SimpleNamespace(address=address, workers=workers, folder=folder)
-    finally:
-        for process in (scheduler, *workers):
-            process.kill()
-            process.wait()
-
-
-def test_a_dask_cluster_survives_the_loss_of_a_worker_and_of_the_client(spec, undisturbed, cluster):
-    command = ["run", spec, *ARGUMENTS, "--out", "out", "--scheduler", cluster.address]
-    first = launch(*command)
-    wait_until(lambda: len(entries()) > 10 or first.poll() is not None)
-    first.kill()
-    assert first.wait() == -signal.SIGKILL, first.stderr.read()
-
-    done = len(entries())
-    second = launch(*command)
-    wait_until(lambda: len(entries()) > done + 10 or second.poll() is not None)
-    cluster.workers[0].kill()
-    assert len(entries()) < 120, "The run was over before the worker was lost."
-    _, err = second.communicate(timeout=180)
-    assert second.returncode == 0, err
-    assert "Traceback" not in err
-    assert Path("out/scores.csv").read_bytes() == undisturbed
-    assert not (cluster.folder / "cache").exists()
-    assert not (cluster.folder / "data").exists()
-
-
-def test_no_scheduler_at_the_address(harx, spec):
-    assert "no Dask scheduler answers" in harx("run", spec, "--scheduler", f"tcp://127.0.0.1:{free_port()}", code=2).err
-    assert "would be ignored" in harx("run", spec, "--scheduler", "tcp://127.0.0.1:1", "--jobs", 2, code=2).err
 
 
 DAMAGE = {

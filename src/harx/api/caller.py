@@ -35,14 +35,14 @@ def show_progress_with(display: Callable[[str, float | None], AbstractContextMan
 def remember_spec(path: Path | None) -> None:
     """Note the spec that was run from the working folder. It is only a convenience, so a failure is ignored."""
     with suppress(OSError), replacing(_last_spec_file()) as scratch:
-        scratch.write_text(str(path), encoding="utf-8")
+        scratch.write_bytes(os.fsencode(str(path)))
 
 
 def last_spec() -> str | None:
     """The spec that was last run from the working folder, if it is still there."""
     if not _last_spec_file().exists():
         return None
-    path = _last_spec_file().read_text(encoding="utf-8")
+    path = os.fsdecode(_last_spec_file().read_bytes())
     return path if Path(path).is_file() else None
 
 

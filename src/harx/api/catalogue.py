@@ -8,6 +8,7 @@ from harx.core.errors import InputError, suggest
 from harx.core.folders import data_folder
 from harx.datasets import download
 from harx.engine import cache as stored
+from harx.engine import eviction
 from harx.readers import profiles
 from harx.readers.archive import Archive
 from harx.report.reference import default_of, type_of
@@ -138,16 +139,21 @@ def schema() -> dict[str, Any]:
 def cache(clear: bool = False) -> dict[str, Any]:
     """Measure the cache or clear it, as `harx cache` does.
 
-    clear: Delete it. Data sets are kept, but `Recordings` that were read before must be read again.
+    clear: Delete it. Data sets are kept, and so is what other running jobs have used. `Recordings` that this program
+        read before must be read again.
 
     Returns:
-        Its `folder`, and the `files` and `bytes` that it held.
+        Its `folder`, its `limit` in bytes, the `files` and `bytes` that it holds or that were deleted, and how many
+        files are `kept`.
 
     Example:
         >>> sorted(harx.cache())
-        ['bytes', 'files', 'folder']
+        ['bytes', 'files', 'folder', 'kept', 'limit']
     """
-    files, size = stored.size()
+    keeper = stored.keeper()
     if clear:
-        stored.clear()
-    return {"folder": stored.folder(), "files": files, "bytes": size}
+        keeper.leave()
+    files = keeper.trim(0) if clear else keeper.files()
+    sizes = {"bytes": sum(file.size for file in files), "limit": eviction.limit()}
+    kept = len(keeper.files()) if clear else len(files)
+    return {"folder": stored.folder(), "files": len(files), "kept": kept} | sizes

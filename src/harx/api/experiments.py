@@ -114,23 +114,25 @@ def audit(
         'No leak found.'
     """
     loaded, preparer = load(spec, set, data, [table])
-    target = _choose_folder(loaded, out, "audit")
+    target, before = _choose_folder(loaded, out, "audit")
     with workers.start(jobs, scheduler) as pool:
         findings = auditing.audit(loaded, preparer, Learner(pool))
     if target:
         call = _python_call("audit", spec, set=set, table=table, data=data)
-        audit_report.save(findings, target, caller.command or call)
+        with folder.claim(target, before, loaded, "audit") as target:
+            audit_report.save(findings, target, caller.command or call)
     return Audit(findings, target)
 
 
 def _carry_out(
     loaded: Loaded, kind: str, out: Out, jobs: int | None, scheduler: str | None, dry_run: bool, call: str
 ) -> Results:
-    target = _choose_folder(loaded.spec, out, kind)
+    target, before = _choose_folder(loaded.spec, out, kind)
     results = compute(loaded, jobs, scheduler, dry_run)
     results.folder = target
     if target and not dry_run:
-        output.save(results, target, caller.command or call)
+        with folder.claim(target, before, loaded.spec, kind) as results.folder:
+            output.save(results, results.folder, caller.command or call)
     return results
 
 
@@ -144,10 +146,12 @@ def compute(loaded: Loaded, jobs: int | None, scheduler: str | None, dry_run: bo
     return results
 
 
-def _choose_folder(spec: Spec, out: Out, kind: str) -> Path | None:
+def _choose_folder(spec: Spec, out: Out, kind: str) -> tuple[Path | None, dict[str, Any]]:
+    """The folder, and the record of what it holds now."""
     if out is None:
-        return None
-    return folder.choose(spec, None if out is True else Path(out), kind)
+        return None, {}
+    target = folder.choose(spec, None if out is True else Path(out), kind)
+    return target, folder.manifest(target)
 
 
 def _python_call(function: str, spec: SpecLike, data: Data, **given: Any) -> str:

@@ -4,7 +4,6 @@ import atexit
 import errno
 import gc
 import os
-import shlex
 import sys
 import warnings
 from typing import Annotated
@@ -14,6 +13,7 @@ import typer
 from harx.api import caller
 from harx.api.caller import HarxWarning, InputError
 from harx.cli import catalogue, experiments, progress, recordings, terminal
+from harx.cli.help import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (
@@ -27,11 +27,11 @@ for command in (
     recordings.predict,
     experiments.features,
 ):
-    app.command()(command)
+    app.command(cls=Command)(command)
 app.add_typer(catalogue.data, name="data")
-app.command("list")(catalogue.components)
-app.command()(catalogue.schema)
-app.command()(catalogue.cache)
+app.command("list", cls=Command)(catalogue.components)
+app.command(cls=Command)(catalogue.schema)
+app.command(cls=Command)(catalogue.cache)
 
 
 def _version(asked: bool) -> None:
@@ -55,12 +55,11 @@ def main() -> None:
     gc.set_threshold(200_000)
     atexit.register(gc.freeze)
     caller.show_progress_with(progress.show)
-    caller.command = shlex.join(["harx", *sys.argv[1:]])
+    caller.command = terminal.as_typed(["harx", *sys.argv[1:]])
     warnings.simplefilter("ignore")
     warnings.simplefilter("default", HarxWarning)
     warnings.showwarning = lambda message, *_, **__: terminal.say(f"warning: {message}")
-    for stream in (sys.stdout, sys.stderr):
-        stream.reconfigure(errors="backslashreplace")  # type: ignore[union-attr]
+    terminal.set_up_streams()
     try:
         app(prog_name="harx")
     except Exception as error:

@@ -8,12 +8,13 @@ from typing import Annotated, Any
 import typer
 
 from harx.cli import terminal
+from harx.cli.help import Command
 
 data = typer.Typer(no_args_is_help=True, help="List, download or add the public data sets.", rich_markup_mode=None)
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A name from: harx data list")]
 
 
-@data.command("list")
+@data.command("list", cls=Command)
 def list_data() -> None:
     """Show which data sets are installed."""
     from harx.api.catalogue import data_folder, list_datasets
@@ -25,7 +26,7 @@ def list_data() -> None:
     typer.echo(f"simulated: built in\n\nThe data folder is {data_folder()}. HARX_DATA names another.")
 
 
-@data.command()
+@data.command(cls=Command)
 def get(name: Name) -> None:
     """Download a data set, unless it is installed, and check it."""
     from harx.api.catalogue import locate
@@ -38,7 +39,7 @@ def get(name: Name) -> None:
     terminal.show_text(" ".join([counts, *found.notes]))
 
 
-@data.command()
+@data.command(cls=Command)
 def add(name: Name, path: Annotated[Path, typer.Argument(metavar="PATH", help="Its zip or its folder.")]) -> None:
     """Check a zip or folder that you have, and copy it to the data folder."""
     from harx.api.catalogue import add_dataset
@@ -87,3 +88,7 @@ def cache(clear: Annotated[bool, typer.Option("--clear", help="Delete it. Data s
     held = cache(clear)
     verb = "Cleared" if clear else "The cache holds"
     typer.echo(f"{verb} {held['bytes'] / 1e6:,.1f} MB in {held['files']:,} files at {held['folder']}")
+    if not clear:
+        typer.echo(f"Its limit is {held['limit'] / 1e9:g} GB. HARX_CACHE_GB sets another.")
+    elif held["kept"]:
+        typer.echo(f"{held['kept']:,} files are kept, because a running job uses them.")

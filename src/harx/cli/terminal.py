@@ -1,6 +1,9 @@
 """Results on standard output; remarks on standard error."""
 
+import errno
+import io
 import re
+import shlex
 import shutil
 import sys
 import textwrap
@@ -15,6 +18,38 @@ if TYPE_CHECKING:
 WIDEST_TEXT = 120
 PADDING = 2  # between columns
 _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # such as the escape by which a label could steer the terminal
+
+
+class _Pipe(io.FileIO):
+    """Output whose reader may stop early, as `head` does. The command then ends quietly, with its own exit code."""
+
+    def write(self, content: Any) -> int:
+        try:
+            return super().write(content)
+        except OSError as error:
+            if error.errno not in (errno.EPIPE, errno.EINVAL):  # The second is how Windows says it.
+                raise
+            return len(content)
+
+
+def set_up_streams() -> None:
+    """Neither a character that the locale lacks nor a closed pipe may stop a command."""
+    for name in ("stdout", "stderr"):
+        stream = getattr(sys, name)
+        if stream is getattr(sys, f"__{name}__") and not stream.isatty():
+            pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
+            stream = io.TextIOWrapper(pipe, stream.encoding, line_buffering=True)
+            setattr(sys, name, stream)
+        stream.reconfigure(errors="backslashreplace")
+
+
+def as_typed(words: list[str]) -> str:
+    """A command for this system's shell."""
+    if sys.platform == "win32":
+        from subprocess import list2cmdline
+
+        return list2cmdline(words)
+    return shlex.join(words)
 
 
 def _harmless(text: str) -> str:

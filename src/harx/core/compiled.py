@@ -5,21 +5,39 @@ about a second to its compilation, which a new user waits for.
 """
 
 from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
+from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The options against wrappers save compile time. Numba reads them, though its type stubs leave them out.
 _OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
 
 
+class _ForgivingCache(FunctionCache):
+    """Numba's cache, in which a damaged file counts as missing, and a full disk costs only the time to compile."""
+
+    def load_overload(self, *arguments: Any) -> Any:
+        try:
+            return super().load_overload(*arguments)
+        except Exception:  # Unpickling what is damaged may raise anything.
+            with suppress(OSError):
+                self.flush()
+            return None
+
+    def save_overload(self, *arguments: Any) -> None:
+        with suppress(Exception):
+            super().save_overload(*arguments)
+
+
 def compiled(function: F) -> F:
     """Compile on first use and keep the result, beside the package or else in the user's cache folder."""
-    try:
-        return cast(F, numba.njit(function, cache=True, **_OPTIONS))  # type: ignore[call-overload]
-    except RuntimeError:  # Numba found no folder that it may write to.
-        return cast(F, numba.njit(function, **_OPTIONS))  # type: ignore[call-overload]
+    kernel = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
+    with suppress(RuntimeError):  # Numba found no folder that it may write to.
+        kernel._cache = _ForgivingCache(function)  # what cache=True does, with Numba's own class
+    return cast(F, kernel)
 
 
 def inner(function: F) -> F:

@@ -4,9 +4,10 @@ import dataclasses
 import inspect
 import re
 from functools import cache
+from numbers import Integral
 from typing import Annotated, Any, ClassVar, dataclass_transform
 
-from pydantic import ConfigDict, Field, TypeAdapter, ValidationError
+from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
 from harx.core import docstrings
 from harx.core.errors import InputError, suggest
@@ -20,7 +21,15 @@ SUPPLIED = "supplied"
 # Marks a parameter whose value is a classifier, written in a spec like the `classifier` section.
 NESTED = "nested"
 
-Seed = Annotated[Any, SUPPLIED]
+
+def _check_seed(seed: Any) -> Any:
+    is_generator = hasattr(seed, "random")
+    if not (seed is None or is_generator or (isinstance(seed, Integral) and int(seed) >= 0)):
+        raise ValueError("it should be a whole number from 0 up, or None")
+    return seed
+
+
+Seed = Annotated[Any, AfterValidator(_check_seed), SUPPLIED]
 
 # The parts of pydantic's messages that tell a user nothing, as ", unable to parse string as an integer".
 _JARGON = re.compile(r"^Value error, |, unable to parse.*|, got a number.*| after validation.*")
@@ -54,6 +63,16 @@ class Parameter:
         except ValidationError as error:
             raise InputError(self._explain(value, error)) from None
 
+    def check(self, value: Any) -> None:
+        """Raise InputError unless the value will do as it is. From Python, nothing turns "false" into False."""
+        if self.marked(NESTED):
+            if value is not None and (isinstance(value, type) or not hasattr(value, "fit")):
+                raise InputError(f"{self.name} cannot be {_shown(value)}: it should be a classifier, such as KNN().")
+            return
+        parsed = self.parse(value)
+        if _has_number_as_text(value, parsed):
+            raise InputError(f"{self.name} cannot be {_shown(value)}, which is text. Give {parsed!r}.")
+
     def _explain(self, value: Any, error: ValidationError) -> str:
         problems = error.errors()
         problem = _most_telling(problems)
@@ -65,6 +84,13 @@ class Parameter:
         reason = _JARGON.sub("", problem["msg"])
         reason = _SUBJECT.sub("it should", reason).replace("tuple", "list")
         return f"{self.name} cannot be {_shown(value)}: {reason}. {self.description}".rstrip()
+
+
+def _has_number_as_text(value: Any, parsed: Any) -> bool:
+    if not isinstance(parsed, tuple | list):
+        return isinstance(value, str) and isinstance(parsed, int | float)
+    items = value if isinstance(value, tuple | list) else [value]
+    return any(map(_has_number_as_text, items, parsed))
 
 
 def _most_telling(problems: list[Any]) -> Any:
@@ -127,8 +153,7 @@ class Component:
     def validate(self) -> None:
         """Raise InputError if a parameter is out of range, or if the parameters do not go together."""
         for parameter in parameters(type(self)).values():
-            if not (parameter.marked(SUPPLIED) or parameter.marked(NESTED)):
-                parameter.parse(getattr(self, parameter.name))
+            parameter.check(getattr(self, parameter.name))
         self._check()
 
     def _check(self) -> None:

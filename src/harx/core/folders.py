@@ -1,15 +1,18 @@
 """Where harx keeps things, and how it writes them without ever leaving half a file."""
 
+import filecmp
 import os
+import time
 import uuid
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 import platformdirs
 
 # How much of a file's name its scratch file repeats. File systems limit the length of a name.
 _NAME_CHARACTERS = 60
+_PAUSES = (0.01, 0.05, 0.2, 0.5, 1.0)  # seconds, after each attempt to replace a file
 
 
 def data_folder() -> Path:
@@ -35,6 +38,19 @@ def replacing(path: Path) -> Iterator[Path]:
     scratch = scratch_beside(path)
     try:
         yield scratch
-        scratch.replace(path)
+        move(scratch, path)
     finally:
         scratch.unlink(missing_ok=True)
+
+
+def move(source: Path, target: Path) -> None:
+    """Rename over any file that is there. Windows refuses while that is open, as a reader or a virus scanner has it."""
+    for pause in _PAUSES:
+        with suppress(PermissionError):
+            source.replace(target)
+            return
+        # Two runs store the same samples, and the first keeps them mapped.
+        if source != target and target.is_file() and filecmp.cmp(source, target, shallow=False):
+            return
+        time.sleep(pause)
+    raise PermissionError(f"{target} cannot be replaced. If another program has it open, close it there")

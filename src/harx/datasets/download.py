@@ -1,33 +1,17 @@
-"""Find a data set on this machine, or fetch it.
+"""Find a data set on this machine, or fetch it."""
 
-pooch would not save code here: it has no limit on size, and discards a file whose hash differs, which a user may
-want to accept.
-"""
-
-import hashlib
-import http.client
 import os
 import shutil
 import stat
-import time
-import urllib.error
-import urllib.request
 import zipfile
 from dataclasses import dataclass
-from http import HTTPStatus
 from pathlib import Path
 
-from harx.core import progress
 from harx.core.errors import InputError
 from harx.core.folders import cache_folder, data_folder, replacing, scratch_beside
+from harx.datasets.fetch import FAULTS, fetch_zip
+from harx.readers.archive import is_litter
 
-ATTEMPTS = 4
-PAUSE = 0.5  # seconds before the second attempt; it doubles each time
-MAX_DOWNLOAD = 4 * 2**30  # bytes
-
-_TIMEOUT = 30  # seconds
-_BLOCK_BYTES = 2**18
-_NETWORK_ERRORS = (urllib.error.URLError, http.client.HTTPException, ConnectionError, TimeoutError)
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 
 
@@ -48,11 +32,18 @@ class Source:
 
 def installed(name: str) -> Path | None:
     """The data set's folder or zip, if it is on this machine."""
-    for folder in (data_folder(), _spare_folder()):
-        for path in (folder / name, folder / f"{name}.zip"):
-            if path.exists():
-                return path
-    return None
+    places = [folder / own for folder in (data_folder(), _spare_folder()) for own in (name, f"{name}.zip")]
+    copies = [path for path in places if _holds_anything(path)]
+    # A damaged zip counts only if there is nothing better, so that reading it says what is wrong.
+    whole = [path for path in copies if path.is_dir() or zipfile.is_zipfile(path)]
+    return next(iter(whole or copies), None)
+
+
+def _holds_anything(path: Path) -> bool:
+    """An unpacking or a copy that was cut short can leave empty folders and files."""
+    if path.is_dir():
+        return any(_holds_anything(child) for child in path.iterdir() if not is_litter(child.name))
+    return path.is_file() and path.stat().st_size > 0
 
 
 def _spare_folder() -> Path:
@@ -87,8 +78,8 @@ def _download(name: str, address: str, sha256: str, remedy: str) -> Path:
     path = _writable_folder() / f"{name}.zip"
     with replacing(path) as scratch:
         try:
-            digest = _fetch_with_retries(address, scratch, name)
-        except (*_NETWORK_ERRORS, ValueError) as error:
+            digest = fetch_zip(address, scratch, f"Downloading {name}")
+        except (*FAULTS, ValueError) as error:
             raise ConnectionError(f"{name} could not be downloaded ({error}). {remedy}") from None
         if sha256 and digest != sha256:
             kept = scratch.replace(path.with_name(f"{name}.unverified.zip"))
@@ -96,45 +87,7 @@ def _download(name: str, address: str, sha256: str, remedy: str) -> Path:
                 f"{address} has SHA-256 {digest}, but {sha256} was expected. The publisher may have changed "
                 f"the file. If you trust it, accept it with: harx data add {name} {kept}"
             )
-        if not zipfile.is_zipfile(scratch):
-            raise ConnectionError(f"what {address} sent is not a whole zip archive. {remedy}")
     return path
-
-
-def _fetch_with_retries(address: str, path: Path, name: str) -> str:
-    for attempt in range(ATTEMPTS - 1):
-        try:
-            return _fetch_once(address, path, name)
-        except _NETWORK_ERRORS as error:
-            if not _worth_retrying(error):
-                raise
-            time.sleep(PAUSE * 2**attempt)
-    return _fetch_once(address, path, name)
-
-
-def _worth_retrying(error: Exception) -> bool:
-    if not isinstance(error, urllib.error.HTTPError):
-        return True
-    server_fault = error.code >= HTTPStatus.INTERNAL_SERVER_ERROR
-    return server_fault or error.code in (HTTPStatus.REQUEST_TIMEOUT, HTTPStatus.TOO_MANY_REQUESTS)
-
-
-def _fetch_once(address: str, path: Path, name: str) -> str:
-    """Write what the address sends to `path`, and give its SHA-256."""
-    digest = hashlib.sha256()
-    request = urllib.request.Request(address, headers={"User-Agent": "harx"})
-    with urllib.request.urlopen(request, timeout=_TIMEOUT) as response, path.open("wb") as file:
-        size = int(response.headers.get("Content-Length") or 0)
-        with progress.track(f"Downloading {name}", size or None) as advance:
-            while block := response.read(_BLOCK_BYTES):
-                if max(size, file.tell()) > MAX_DOWNLOAD:
-                    raise ValueError(f"it is larger than {MAX_DOWNLOAD >> 30} GiB")
-                file.write(block)
-                digest.update(block)
-                advance(len(block))
-        if file.tell() < size:
-            raise ConnectionError(f"the connection closed after {file.tell():,} of {size:,} bytes")
-    return digest.hexdigest()
 
 
 def install(name: str, path: Path) -> Path:
@@ -144,6 +97,10 @@ def install(name: str, path: Path) -> Path:
     target = _writable_folder() / (name if path.is_dir() else f"{name}.zip")
     if target.resolve().is_relative_to(path.resolve()):
         raise InputError(f"{path} holds harx's own data folder. Give the folder of {name} alone.")
+    if target.is_dir():
+        if any(target.iterdir()):
+            raise InputError(f"{target} holds no data, and is in the way. Remove it.")
+        target.rmdir()
     scratch = scratch_beside(target)
     try:
         if path.is_dir():

@@ -1,29 +1,30 @@
 """Connect to a Dask cluster. Tasks carry their data and return their results, so workers need no shared files."""
 
 import logging
+import os
+import pickle
+import queue
+import socket
+import threading
+import time
 import uuid
+import warnings
 from collections.abc import Callable, Generator, Iterator
 from contextlib import contextmanager
-from importlib.resources import files
+from functools import partial
 from itertools import islice
-from pathlib import Path
 from typing import Any
 
-from harx.core.errors import InputError, listing
-from harx.engine.keys import digest, versions
+from harx.core import environment
+from harx.core.errors import HarxWarning, InputError
+from harx.engine import installation
 
 CONNECT_SECONDS = 5
-WORKER_SECONDS = 120  # A batch system may take a while to start the first worker.
+WORKER_SECONDS = 120  # by default. A batch system may take a while to start a worker.
+POLL_SECONDS = 1
 CALLS_PER_THREAD = 2  # in flight, so that a thread has its next call at hand
 RECOUNT_EVERY = 20  # results. Workers come and go, but each count of them is a round trip to the scheduler.
-_MATCHED_LIBRARIES = ("numpy", "scipy", "scikit-learn", "numba", "PyWavelets")
-
-
-def installation() -> str:
-    """What must be the same here and on a worker, or the worker's results would be cached under the wrong keys."""
-    sources = sorted(Path(str(files("harx"))).rglob("*.py"))
-    libraries = [versions().get(name) for name in _MATCHED_LIBRARIES]
-    return digest(*(source.read_text(encoding="utf-8") for source in sources), libraries)
+_RESUMES = "Finished work is kept, and the same command resumes."
 
 
 @contextmanager
@@ -41,32 +42,53 @@ def connect(address: str) -> Iterator[Any]:
             f"no Dask scheduler answers at {address}. Check the address, as in tcp://host:8786, and that it is running."
         ) from None
     with client:
-        _wait_for_a_worker(client, address)
-        _check_installations(client)
+        _wait_for_a_worker(client)
+        for difference, _ in client.run(_guarded(), None).values():
+            _refuse_if_different(difference)
         yield client
 
 
-def _wait_for_a_worker(client: Any, address: str) -> None:
-    try:
-        client.wait_for_workers(1, timeout=WORKER_SECONDS)
-    except TimeoutError:
-        raise ConnectionError(f"the scheduler at {address} has no workers. Start one: dask worker {address}") from None
+def _guarded() -> Callable[[bytes | None], tuple[str, Any]]:
+    """A function for a worker. It gives how the worker differs from this process, or else a pickled call's result.
+
+    It is local so that it travels by value, and the call is opened only after the check. So a worker that has another
+    harx, or none, answers rather than hanging.
+    """
+    ours = installation.describe()
+
+    def check_and_call(pickled: bytes | None) -> tuple[str, Any]:
+        try:
+            from harx.engine.installation import difference
+        except ImportError:
+            found = "it lacks this harx"
+        else:
+            found = difference(ours)
+        if found:
+            return f"a worker on {socket.gethostname()} (process {os.getpid()}) cannot be used: {found}", None
+        return "", pickled and pickle.loads(pickled)()
+
+    return check_and_call
 
 
-def _check_installations(client: Any) -> None:
-    # A local function travels by value, so that a worker without harx answers with an error rather than hanging.
-    def installation_there() -> str:
-        from harx.engine import cluster
+def _refuse_if_different(difference: str) -> None:
+    if difference:
+        raise InputError(f"{difference}. Install the same there, and start it again. It computed nothing. {_RESUMES}")
 
-        return cluster.installation()
 
-    answers = client.run(installation_there, on_error="return")
-    ours = installation()
-    differing = [worker for worker, theirs in answers.items() if theirs != ours]
-    if differing:
-        raise InputError(
-            f"the workers at {listing(differing, 3)} lack this harx or its library versions. Install the same."
-        )
+def _wait_for_a_worker(client: Any) -> None:
+    most = environment.number("HARX_WORKER_WAIT", WORKER_SECONDS)
+    if _count_threads(client):
+        return
+    address = client.scheduler.address
+    message = f"The scheduler at {address} has no workers. Waiting up to {most:g} seconds (HARX_WORKER_WAIT) for one."
+    warnings.warn(message, HarxWarning, stacklevel=1)
+    deadline = time.monotonic() + most
+    while not _count_threads(client):
+        if time.monotonic() > deadline:
+            raise ConnectionError(
+                f"the scheduler has had no workers for {most:g} seconds. {_RESUMES} Start one: dask worker {address}"
+            )
+        time.sleep(POLL_SECONDS)
 
 
 def map_calls(client: Any, lost: Callable[[Any, str], Any], calls: Iterator[Any]) -> Generator[Any, None, None]:
@@ -74,35 +96,63 @@ def map_calls(client: Any, lost: Callable[[Any, str], Any], calls: Iterator[Any]
 
     Dask itself runs a dead worker's calls again. joblib's Dask backend is not used, as it never reports one that fails.
     """
-    from distributed import as_completed
+    import cloudpickle
 
-    futures = as_completed()
+    guarded = _guarded()
+    ended: queue.SimpleQueue[Any] = queue.SimpleQueue()
     in_flight = {}
 
     def submit(number: int) -> None:
         for call in islice(calls, number):
-            future = client.submit(call, key=f"harx-{uuid.uuid4().hex}")
+            future = client.submit(guarded, cloudpickle.dumps(call), key=f"harx-{uuid.uuid4().hex}")
             in_flight[future] = call
-            futures.add(future)
+            future.add_done_callback(partial(_fetch, ended=ended))
 
     submit(CALLS_PER_THREAD * max(1, _count_threads(client)))
-    for finished, future in enumerate(futures):
+    finished = 0
+    while in_flight:
+        try:
+            future, answer = ended.get(timeout=POLL_SECONDS)
+        except queue.Empty:
+            _wait_for_a_worker(client)
+            continue
         call = in_flight.pop(future)
         if future.status == "cancelled":
-            raise ConnectionError("the connection to the scheduler was lost. The same command resumes.")
-        try:
-            result = future.result()
-        except Exception as error:
-            why = f"the cluster gave up on a task ({type(error).__name__}). Do its workers have enough memory?"
-            result = lost(call, why)
-        yield result
-        future.release()
-        if finished % RECOUNT_EVERY == 0:
-            room = CALLS_PER_THREAD * _count_threads(client) - len(in_flight)
-            submit(max(1, room))
+            raise _scheduler_lost()
+        if isinstance(answer, BaseException):
+            why = f"the cluster gave up on a task ({type(answer).__name__}). Do its workers have enough memory?"
+            yield lost(call, why)
         else:
-            submit(1)
+            difference, result = answer
+            _refuse_if_different(difference)
+            yield result
+        future.release()
+        room = 1 if finished % RECOUNT_EVERY else CALLS_PER_THREAD * _count_threads(client) - len(in_flight)
+        submit(max(1, room))
+        finished += 1
+
+
+def _fetch(future: Any, ended: queue.SimpleQueue[Any]) -> None:
+    """Put the future in the queue, with its result or its error.
+
+    This has a thread of its own, since a result that dies with the last worker is waited for without end.
+    """
+
+    def fetch() -> None:
+        try:
+            ended.put((future, future.result()))
+        except BaseException as error:  # Cancelling raises no Exception.
+            ended.put((future, error))
+
+    threading.Thread(target=fetch, daemon=True).start()
 
 
 def _count_threads(client: Any) -> int:
-    return sum(client.nthreads().values())
+    try:
+        return sum(client.nthreads().values())
+    except (OSError, AttributeError):  # A client that has closed has no scheduler.
+        raise _scheduler_lost() from None
+
+
+def _scheduler_lost() -> ConnectionError:
+    return ConnectionError(f"the connection to the scheduler was lost. {_RESUMES}")

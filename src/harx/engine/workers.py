@@ -7,13 +7,14 @@ import threading
 import time
 import warnings
 from collections.abc import Callable, Generator, Iterable, Iterator
-from contextlib import closing, contextmanager
+from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache as memoised
 from functools import partial
 from typing import Any, NamedTuple
 
 import joblib
+import psutil
 from threadpoolctl import ThreadpoolController
 
 from harx.core import progress
@@ -85,8 +86,10 @@ def _set_up_worker(parent: int) -> None:
     gc.set_threshold(_ALLOCATIONS_PER_COLLECTION)
 
     def exit_when_orphaned() -> None:
-        while os.getppid() == parent:
-            time.sleep(_PARENT_POLL_SECONDS)
+        with suppress(psutil.NoSuchProcess):
+            process = psutil.Process(parent)
+            while process.is_running() and process.status() != psutil.STATUS_ZOMBIE:
+                time.sleep(_PARENT_POLL_SECONDS)
         os._exit(1)
 
     threading.Thread(target=exit_when_orphaned, daemon=True).start()

@@ -1,12 +1,12 @@
 """Feature matrices, computed in batches and stored by batch, so that every variant that needs one shares it."""
 
-import os
 from collections import Counter
 from collections.abc import Iterable, Iterator, Sequence
 from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
+import psutil
 
 from harx.core.channels import Channel
 from harx.core.errors import InputError, at, suggest
@@ -126,9 +126,14 @@ class Matrix:
         last = self.blocks[-1]
         return (len(last.channels), len(last.names) // len(last.channels)) if last.family.name == RAW else None
 
+    @property
+    def raw_channels(self) -> tuple[Channel, ...]:
+        """The channels of those raw windows."""
+        return tuple(self.blocks[-1].family.channels) if self.raw_shape else ()
+
     def _check_memory(self) -> None:
         needed = self.size * np.dtype(np.float64).itemsize
-        memory = _memory()
+        memory = psutil.virtual_memory().total
         if COPIES_WHILE_FITTING * needed > memory:
             raise InputError(
                 f"{len(self.segments):,} segments × {len(self.names):,} features take "
@@ -174,7 +179,7 @@ def _take(segments: Segments, rows: range) -> Segments:
 
 def _stored_value(task: Task) -> np.ndarray:
     result = cache.get(task.key)
-    if result is None:  # Another process has cleared the cache.
+    if result is None:  # It was deleted by hand, or damaged.
         _, result = perform(task.key, task.call())
     if isinstance(result, Failure):
         raise RuntimeError(result.message)
@@ -189,11 +194,3 @@ def _made_unique(names: Iterable[str]) -> list[str]:
         seen[name] += 1
         unique.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
     return unique
-
-
-def _memory() -> float:
-    """This machine's, in bytes."""
-    try:
-        return os.sysconf("SC_PHYS_PAGES") * os.sysconf("SC_PAGE_SIZE")
-    except (AttributeError, ValueError):  # Windows has no sysconf.
-        return float("inf")

@@ -22,6 +22,7 @@ from harx.preprocess.base import Preprocessor
 from harx.preprocess.join import JoinRuns
 from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step, make_step
+from harx.spec.time_order import check_folds
 
 AS_SPECIFIED = "as_specified"
 UNSEEN = "unseen_subjects"
@@ -95,6 +96,7 @@ class Preparer:
 
     def trials(self, experiment: Experiment) -> dict[str, Trial]:
         """The spec's protocol, and the unseen-subjects one if that is another and there are subjects for it."""
+        check_folds(experiment)
         segments = self.segments(experiment)
         specified = Trial(experiment, segments, self._splits(experiment.cv, segments, experiment.seed))
         subjects = len(np.unique(segments.subject))

@@ -70,18 +70,18 @@ class Proposal:
         spec = self.spec()
         dataset = spec["dataset"]
         for key in dataset.keys() & PATHS:
-            dataset[key] = Path(os.path.relpath(Path(dataset[key]).expanduser(), out.parent)).as_posix()
+            dataset[key] = _seen_from(out.parent, Path(dataset[key]).expanduser())
 
         def line(key: str) -> str:
             return f"{key}: {one_line(spec[key])}"
 
         lines = [
-            f"# Written by harx init. Next: harx run {out.name}",
+            _comment(f"Written by harx init. Next: harx run {out.name}"),
             "# Paths start at this file's folder. For what any key means: harx list NAME",
             line("format"),
             line("title"),
             "",
-            *(f"# {' '.join(sentence.split())}" for sentence in self.guesses),
+            *map(_comment, self.guesses),
             "dataset:",
             *(f"  {key}: {one_line(value)}" for key, value in dataset.items()),
             line("segmentation"),
@@ -175,3 +175,15 @@ def _choose_protocol(data: Ledger, windows: dict[str, int]) -> Protocol:
         return Protocol(cv, alone.format("whole recordings", "another"))
     cv = {"name": "time_blocks", "folds": min(MOST_FOLDS, *windows.values())}
     return Protocol(cv, alone.format("blocks of time", "this"))
+
+
+def _comment(text: str) -> str:
+    """YAML refuses control characters even here."""
+    return "# " + "".join(character if character.isprintable() else "?" for character in " ".join(text.split()))
+
+
+def _seen_from(folder: Path, path: Path) -> str:
+    try:
+        return Path(os.path.relpath(path, folder)).as_posix()
+    except ValueError:  # On Windows, it is on another drive.
+        return path.absolute().as_posix()

@@ -19,6 +19,7 @@ Maker = Callable[[], tuple[Iterable[Recording], tuple[str, ...]]]
 def recordings(key: str, make: Maker) -> Recordings:
     """The recordings stored under `key`. If they are missing or damaged, `make` gives them and they are stored."""
     path = cache.folder() / "recordings" / f"{key}.f8"
+    cache.keeper().use(path)
     stored = cache.get(key)
     if stored is not None and path.exists() and _file_digest(path) == stored.digest:
         return replace(stored, path=path)
@@ -33,7 +34,7 @@ def _file_digest(path: Path) -> str:
 def _write(path: Path, items: Iterable[Recording], order: tuple[str, ...]) -> Recordings:
     ledger = Ledger()
     checksum = hashlib.sha256()
-    with replacing(path) as scratch, scratch.open("wb") as sink:
+    with cache.keeper().adding(path), replacing(path) as scratch, scratch.open("wb") as sink:
         for item in items:
             samples = np.ascontiguousarray(item.samples, np.float64)
             sink.write(samples.data)

@@ -1,17 +1,23 @@
 """The base of every feature family: it checks the input once, so that a family is its names and its formula."""
 
-from collections.abc import Sequence
+from collections.abc import Collection, Sequence
 from dataclasses import KW_ONLY
 from typing import Annotated, Any, Self
 
 import numpy as np
+from pydantic import BeforeValidator
 from sklearn.base import BaseEstimator, TransformerMixin
 
 from harx.core.channels import Channel, triads
-from harx.core.component import SUPPLIED, Component
+from harx.core.component import SUPPLIED, Component, Positive
 from harx.core.errors import InputError, listing
 
-Rate = Annotated[float, SUPPLIED]
+Rate = Annotated[Positive, SUPPLIED]
+
+
+def _listed(names: Any) -> Any:
+    """Names may come as an array, or as a frame's columns."""
+    return list(names) if isinstance(names, Collection) and not isinstance(names, str) else names
 
 
 class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=None):
@@ -55,7 +61,7 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
     """
 
     _: KW_ONLY
-    channels: Annotated[Sequence[Channel | str] | None, SUPPLIED] = None
+    channels: Annotated[Sequence[Channel | str] | None, BeforeValidator(_listed), SUPPLIED] = None
 
     def _measures(self, samples: int) -> Sequence[str]:
         """The names of what is computed for each channel, in windows of this many samples."""

@@ -121,7 +121,7 @@ class Archive:
             raise InputError(
                 f"{self.where(too_deep[0])}: it lies inside {MAX_DEPTH} other zips. Unpack the outer ones."
             )
-        return {name: found[name] for name in sorted(found, key=natural) if not _is_litter(name)}
+        return {name: found[name] for name in sorted(found, key=natural) if not is_litter(name)}
 
     def _open_inner_zips(self, found: _Openers) -> None:
         for name in _inner_zips(found):
@@ -165,7 +165,7 @@ class Archive:
 
 
 def _inner_zips(found: _Openers) -> list[str]:
-    return [name for name in found if name.lower().endswith(".zip") and not _is_litter(name)]
+    return [name for name in found if name.lower().endswith(".zip") and not is_litter(name)]
 
 
 def _name_of(entry: zipfile.ZipInfo) -> str:
@@ -177,6 +177,6 @@ def _name_of(entry: zipfile.ZipInfo) -> str:
     return name.replace("\\", "/")
 
 
-def _is_litter(name: str) -> bool:
+def is_litter(name: str) -> bool:
     """What operating systems and editors leave behind."""
     return any(part in _LITTER_NAMES or part.startswith(_LITTER_PREFIXES) for part in name.split("/"))

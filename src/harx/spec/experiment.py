@@ -14,7 +14,7 @@ from harx.core.errors import InputError, at, suggest
 from harx.datasets.combined import MEMBERS
 from harx.readers.options import RELATIVE
 from harx.spec import registry
-from harx.spec.source import Text, expand, fail, key_of, placed, plain, where
+from harx.spec.source import Text, expand, fail, key_of, placed, plain, where, with_null_as_text
 
 # An experiment that can still be changed, and is not yet validated. It maps each section to a list of mappings (see
 # `drafts`), and the settings and `tune` to their values as they were written.
@@ -229,7 +229,7 @@ def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:
             params[key] = _members(key, value)
         else:
             with at(f"{place}: {path}"):
-                params[key] = parse_value(known[key], value)
+                params[key] = _parse_written(known[key], key, value)
     step = Step(section, name, params, f"{place}: {path}")
     with at(step.where):
         for key, parameter in known.items():
@@ -237,6 +237,15 @@ def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:
                 raise InputError(f'{name} needs "{key}". {parameter.description}')
         step.build().validate()
     return step
+
+
+def _parse_written(parameter: Parameter, key: str, value: Any) -> Any:
+    """NULL is nothing, except to a parameter that takes text."""
+    as_text = with_null_as_text(key, value)
+    if as_text != value:
+        with suppress(InputError):
+            return parse_value(parameter, as_text)
+    return parse_value(parameter, value)
 
 
 def _nested_classifier(key: str, value: Any) -> Step | None:

@@ -20,7 +20,7 @@ from harx.spec.overrides import Changes, apply
 from harx.spec.raw_windows import RAW, reads
 from harx.spec.readings import make_reading, source_ids
 from harx.spec.source import NULLS, check_keys, fail, key_of, placed, plain, text_at, where
-from harx.spec.tables import Table, make_table, with_published
+from harx.spec.tables import ON_REQUEST, Table, make_table, with_published
 
 FORMAT = 1
 KEYS = (
@@ -121,6 +121,7 @@ def assignment(argument: str, flag: str, several: bool = False) -> tuple[str, An
         in_brackets = len(items) == 1 and isinstance(items[0], list)
         return key, items[0] if in_brackets else items
     if value in NULLS:
+        key.null = value
         return key, None
     return key, items[0] if len(items) == 1 else items
 
@@ -169,7 +170,7 @@ def load(
     with at(where(key_of(raw, PUBLISHED_SEEDS.name)) or "spec"):
         published_seeds = parse_value(PUBLISHED_SEEDS, raw.get(PUBLISHED_SEEDS.name, PUBLISHED_SEEDS.default))
 
-    chosen = _choose(definitions, only)
+    chosen = _choose(definitions, only or [table.id for table in unchanged.values() if not table.on_request])
     if sweep is not None:
         chosen = Definitions({"sweep": _sweep_definition(sweep, title)}, {})
     replaces_data = in_memory and draft["dataset"][0]["name"] != Memory.name
@@ -249,8 +250,6 @@ def _table_definitions(raw: dict[str, Any], title: str) -> Definitions:
 
 def _choose(definitions: Definitions, only: Sequence[str]) -> Definitions:
     """A reading brings the tables that it accounts for, so that the paper as written stays beside it."""
-    if not only:
-        return definitions
     known = [*definitions.tables, *definitions.readings]
     for table_id in only:
         if table_id not in known:
@@ -308,7 +307,10 @@ def _resolved(title: str, draft: Draft, chosen: Definitions) -> dict[str, Any]:
     resolved = {"format": FORMAT, "title": title} | make_experiment(draft).as_dict()
     if draft.get("tune"):
         resolved["tune"] = plain(draft["tune"])
-    resolved["tables"] = plain({table_id: table for table_id, table in chosen.tables.items() if table_id != "main"})
+    tables = plain({table_id: table for table_id, table in chosen.tables.items() if table_id != "main"})
+    for table in tables.values():
+        table.pop(ON_REQUEST.name, None)
+    resolved["tables"] = tables
     if chosen.readings:
         resolved["readings"] = plain(chosen.readings)
     return resolved

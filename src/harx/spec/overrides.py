@@ -90,7 +90,7 @@ def apply(draft: Draft, changes: Changes) -> Draft:
             steps = _changed_steps(draft[target.section], target, key, value)
             draft[target.section] = drafts(target.section, steps, key)
         else:
-            _put(draft, target.section, value, where(key))
+            _put(draft, target.section, value, key)
     return draft
 
 
@@ -106,10 +106,12 @@ def _tuned_paths(draft: Draft) -> set[str]:
     return {resolve(draft, key).path for key, values in tune.items() if not isinstance(values, dict)}
 
 
-def _put(mapping: dict[str, Any], key: str, value: Any, place: str) -> None:
-    """Set a key anew, so that it comes last and an error about it points at `place`."""
-    mapping.pop(key, None)
-    mapping[placed(key, place)] = value
+def _put(mapping: dict[str, Any], name: str, value: Any, written_key: str) -> None:
+    """Set a key anew, so that it comes last and an error about it points at the key that the user wrote."""
+    key = placed(name, where(written_key))
+    key.null = getattr(written_key, "null", "")
+    mapping.pop(name, None)
+    mapping[key] = value
 
 
 def _changed_steps(steps: list[dict[str, Any]], target: Target, key: str, value: Any) -> list[dict[str, Any]]:
@@ -119,7 +121,7 @@ def _changed_steps(steps: list[dict[str, Any]], target: Target, key: str, value:
     step = steps[target.step]
     if target.parameter is not None:
         replacement = [dict(step)]
-        _put(replacement[0], target.parameter, value, where(key))
+        _put(replacement[0], target.parameter, value, key)
     elif is_none(value):
         replacement = []
     elif isinstance(value, dict):

@@ -29,7 +29,8 @@ def schema() -> Schema:
         "published": {},
     }
     changes = {"set": MAPPING, "seeds": _parameter_schema(SETTINGS["seeds"])}
-    table = _closed_mapping(of_spec_and_table | changes | {"vary": MAPPING, "across": TEXT, "rank": TEXT})
+    own = {"vary": MAPPING, "across": TEXT, "rank": TEXT, "on_request": _parameter_schema(tables.ON_REQUEST)}
+    table = _closed_mapping(of_spec_and_table | changes | own)
     table_ids = {"anyOf": [TEXT, _list_of(TEXT)]}
     reading = _closed_mapping({"title": TEXT, "note": TEXT, "tables": table_ids, "where": MAPPING} | changes)
     claim = _closed_mapping(

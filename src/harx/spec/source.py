@@ -19,8 +19,9 @@ MAX_VARIANTS = 10_000
 _RANGE = re.compile(r"\s*(-?\d{1,30})\s*\.\.\s*(-?\d{1,30})\s*")
 _ZIP_SIGNATURE = b"PK\x03\x04"
 _PLAIN_TAGS = ("str", "seq", "map", "int", "float", "bool")
-_MERGE_KEY = "<<"
-NULLS = ("null", "~")  # how YAML writes nothing
+MERGE_KEY = "<<"
+CAPITAL_NULLS = ("Null", "NULL")
+NULLS = ("null", "~", *CAPITAL_NULLS)  # how YAML writes nothing
 
 
 class Text(str):
@@ -28,6 +29,7 @@ class Text(str):
 
     where = ""  # as in "mine.yaml:7" or "--set d=3"
     folder = ""  # of the spec that it stands in
+    null = ""  # of a key whose value is nothing: how that was written
 
 
 def placed(text: str, where: str, folder: str = "") -> Text:
@@ -58,6 +60,14 @@ def plain(value: Any) -> Any:
     if isinstance(value, list | tuple | range):
         return [plain(item) for item in value]
     return str(value) if isinstance(value, str | Path) else value
+
+
+def with_null_as_text(key: Any, value: Any) -> Any:
+    """The key's value, with NULL and Null as they were written, since data sets use them as labels."""
+    if isinstance(value, dict):
+        return {inner: with_null_as_text(inner, item) for inner, item in value.items()}
+    written = getattr(key, "null", "")
+    return placed(written, where(key), key.folder) if value is None and written in CAPITAL_NULLS else value
 
 
 def key_of(mapping: dict[str, Any], key: str) -> str:
@@ -172,21 +182,37 @@ class _Parser:
         return self._mapping(node, depth, place)
 
     def _mapping(self, node: yaml.Node, depth: int, place: str) -> dict[str, Any]:
-        merged: dict[str, Any] = {}
         own: dict[str, Any] = {}
+        merged: dict[str, Any] = {}
+        merge_key = None
         for key_node, value_node in node.value:
             key = self._value(key_node, depth + 1)
             value = self._value(value_node, depth + 1)
-            if not isinstance(key, str):
+            if not isinstance(key, Text):
                 raise InputError(f"{place}: a key must be text. Put quotes round text that starts with a bracket.")
-            if key in own:
+            # Quotes, which are a style, keep << and null as text.
+            if key == MERGE_KEY and not key_node.style:
+                if merge_key:
+                    raise fail(key, f'"<<" is given twice, first at {where(merge_key)}. Write <<: [*first, *second].')
+                merge_key = key
+                merged = _merged(key, value)
+            elif key in own:
                 raise fail(key, f'"{key}" is given twice, first at {where(key_of(own, key))}. Remove one.')
-            if key == _MERGE_KEY and isinstance(value, dict):
-                merged |= value
-            elif value in ("", *NULLS) and not value_node.style:  # Quotes, a style, keep it as text.
+            elif value in ("", *NULLS) and not value_node.style:
+                key.null = str(value)
                 own[key] = None
             else:
                 own[key] = value
         # `merged | own` would keep the merged key, and with it the wrong place.
         inherited = {key: value for key, value in merged.items() if key not in own}
         return inherited | own
+
+
+def _merged(key: Text, value: Any) -> dict[str, Any]:
+    """What << brings in. Of several mappings that have a key, the first wins."""
+    merged: dict[str, Any] = {}
+    for mapping in value if isinstance(value, list) else [value]:
+        if not isinstance(mapping, dict):
+            raise fail(key, '"<<" takes a mapping or a list of them, as in <<: *base. Correct it, or quote the key.')
+        merged |= {name: item for name, item in mapping.items() if name not in merged}
+    return merged

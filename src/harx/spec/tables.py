@@ -1,18 +1,21 @@
 """A table is the base experiment, plus `set`, plus `vary`, with the published values that go beside it."""
 
 import re
+import sys
 from dataclasses import dataclass, field, replace
 from typing import Any, NamedTuple
 
 import numpy as np
 
-from harx.core.errors import suggest
-from harx.spec.experiment import Draft, Experiment, is_none
+from harx.core.component import Parameter
+from harx.core.errors import at, suggest
+from harx.spec.experiment import Draft, Experiment, is_none, parse_value
 from harx.spec.finish import finish
 from harx.spec.overrides import Changes, Labels, apply, grid, label_of, variant_name
 from harx.spec.source import MAX_VARIANTS, NULLS, check_keys, expand, fail, key_of, plain, text_at, where
 
-KEYS = ("title", "note", "set", "seeds", "vary", "show", "across", "rank", "published")
+KEYS = ("title", "note", "set", "seeds", "vary", "show", "across", "rank", "published", "on_request")
+ON_REQUEST = Parameter("on_request", bool, False, "Run this table only if --table names it.")
 # What `show` may list, with its heading.
 MEASURES = {
     "accuracy": "Accuracy",
@@ -31,6 +34,7 @@ MEASURES = {
 LAYOUTS = ("classes", "confusion")
 # "table5" or "fig-2.b": an id is also the name of the table's files.
 _TABLE_ID = re.compile(r"[A-Za-z0-9][\w.-]{0,60}")
+_WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
 
 
 class Origin(NamedTuple):
@@ -72,6 +76,7 @@ class Table:
     rank: str = ""  # the axis whose labels are ranked over the others
     note: str = ""
     is_reading: bool = False
+    on_request: bool = False  # It runs only if it is asked for by name.
     where: str = field(default="", compare=False)  # the place of `published`, whose shape only the data can check
 
     @property
@@ -98,6 +103,7 @@ def make_table(table_id: str, raw: Any, base: Draft) -> Table:
         across=_axis(raw, "across", axes),
         rank=_axis(raw, "rank", axes),
         note=text_at(raw, "note"),
+        on_request=_on_request(raw),
         where=where(key_of(raw, "published")) or "spec",
     )
 
@@ -105,6 +111,8 @@ def make_table(table_id: str, raw: Any, base: Draft) -> Table:
 def check_id(table_id: str) -> None:
     if not _TABLE_ID.fullmatch(str(table_id)):
         raise fail(table_id, f'"{table_id}" cannot name a table\'s files. Use letters, digits, "_", "." and "-".')
+    if sys.platform == "win32" and _WINDOWS_DEVICE.fullmatch(str(table_id)):
+        raise fail(table_id, f'"{table_id}" cannot name a table\'s files on Windows. Choose another id.')
 
 
 def fixed_changes(raw: dict[str, Any]) -> Changes:
@@ -135,10 +143,13 @@ def pick(table: Table, wanted: dict[str, Any]) -> list[Variant]:
 
 def _variants(raw: dict[str, Any], draft: Draft) -> list[Variant]:
     points = grid(raw.get("vary") or {}, key_of(raw, "vary"))
-    tune = draft.get("tune")
-    if isinstance(tune, dict) and len(points) * len(grid(tune, "tune")) > MAX_VARIANTS:
-        raise fail(tune, f"with tune, this table has over {MAX_VARIANTS:,} variants. Use fewer values.")
-    return [Variant.of_draft(labels, apply(draft, changes)) for labels, changes in points]
+    variants = []
+    for labels, changes in points:
+        variants.append(Variant.of_draft(labels, apply(draft, changes)))
+        if len(points) * len(variants[-1].experiment.tune) > MAX_VARIANTS:
+            tune = variants[-1].draft["tune"]
+            raise fail(tune, f"with tune, this table has over {MAX_VARIANTS:,} variants. Use fewer values.")
+    return variants
 
 
 def _axis(raw: dict[str, Any], key: str, axes: list[str]) -> str:
@@ -146,6 +157,11 @@ def _axis(raw: dict[str, Any], key: str, axes: list[str]) -> str:
     if axis and axis not in axes:
         raise fail(raw[key], f'{key} names "{axis}", which is not under vary. {suggest(axis, axes)}')
     return axis
+
+
+def _on_request(raw: dict[str, Any]) -> bool:
+    with at(where(key_of(raw, ON_REQUEST.name)) or "spec"):
+        return parse_value(ON_REQUEST, raw.get(ON_REQUEST.name, ON_REQUEST.default))
 
 
 def _show(raw: dict[str, Any]) -> tuple[str, ...]:

@@ -16,14 +16,27 @@ def classifiers(experiment: Experiment) -> list[Step]:
     return found
 
 
+def _why_in_order(experiment: Experiment) -> str:
+    with_memory = [step.name for step in classifiers(experiment) if step.cls.memory]
+    return f"{with_memory[0]} has memory and must see each recording whole, in time order" if with_memory else ""
+
+
+def check_folds(experiment: Experiment) -> None:
+    """Refuse folds that would break the order. This is apart from the rest, because training makes no folds."""
+    cv = experiment.cv
+    why = _why_in_order(experiment)
+    if why and not cv.cls.keeps_recordings_whole:
+        raise InputError(
+            f"{cv.where}: {why}, but {cv.name} shuffles or parts its windows. Use subject_kfold or recording_kfold."
+        )
+
+
 def in_time_order(experiment: Experiment) -> Experiment:
     """Slide along whole recordings if any model has memory, and refuse whatever would break their order."""
-    with_memory = [step.name for step in classifiers(experiment) if step.cls.memory]
-    if not with_memory:
+    why = _why_in_order(experiment)
+    if not why:
         return experiment
     segmentation = experiment.segmentation
-    cv = experiment.cv
-    why = f"{with_memory[0]} has memory and must see each recording whole, in time order"
     # None means that the spec left the choice open.
     if segmentation.params.get("continuous", False) is False:
         raise InputError(
@@ -34,8 +47,4 @@ def in_time_order(experiment: Experiment) -> Experiment:
         raise InputError(f"{experiment.balance.where}: {why}, and balancing takes windows out. Set balance: none.")
     if experiment.augment:
         raise InputError(f"{experiment.augment.where}: {why}, and copies have no place in it. Set augment: none.")
-    if not cv.cls.keeps_recordings_whole:
-        raise InputError(
-            f"{cv.where}: {why}, but {cv.name} shuffles or parts its windows. Use subject_kfold or recording_kfold."
-        )
     return replace(experiment, segmentation=segmentation.having(continuous=True))

@@ -4,15 +4,26 @@ from typing import Any, ClassVar
 
 import yaml
 
-from harx.spec.source import plain
+from harx.spec.source import MERGE_KEY, NULLS, plain
 
 NO_LINE_BREAKS = 10**6  # as a width
+_TEXT_TAG = "tag:yaml.org,2002:str"
 
 
 class _TextDumper(yaml.SafeDumper):
     """Quotes only what YAML's syntax needs quoted, since a spec reads every scalar as text."""
 
     yaml_implicit_resolvers: ClassVar[dict[Any, Any]] = {}  # type: ignore[misc]
+
+
+def _represent_text(dumper: _TextDumper, text: str) -> yaml.Node:
+    """Double quotes keep a special word as text, and any line break or odd character on one line."""
+    needs_quotes = text in ("", MERGE_KEY, *NULLS) or not text.isprintable()
+    return dumper.represent_scalar(_TEXT_TAG, text, style='"' if needs_quotes else None)
+
+
+_TextDumper.add_representer(str, _represent_text)
+_TextDumper.add_representer(type(None), lambda dumper, _: dumper.represent_scalar(_TEXT_TAG, "null"))
 
 
 def one_line(value: Any) -> str:
@@ -34,4 +45,4 @@ def _as_text(value: Any) -> Any:
         return {key: _as_text(item) for key, item in value.items()}
     if isinstance(value, list):
         return [_as_text(item) for item in value]
-    return str(value)
+    return None if value is None else str(value)

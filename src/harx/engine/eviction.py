@@ -1,0 +1,152 @@
+"""Hold a folder to a size, by dropping the files that were used longest ago.
+
+A file's time of change is set whenever it is used. Each process that uses the folder holds a lock on a file of its
+own, made before its first use, and nothing that was used since the oldest of those is dropped. The system frees the
+lock however the process ends.
+"""
+
+import atexit
+import math
+import os
+import uuid
+from collections.abc import Iterator
+from contextlib import contextmanager, suppress
+from pathlib import Path
+from typing import NamedTuple
+
+from filelock import FileLock, Timeout
+
+from harx.core import environment
+
+DEFAULT_LIMIT = 20  # GB
+CHECK_AFTER = 0.05  # The folder is measured whenever this share of the limit has been added.
+
+
+class File(NamedTuple):
+    used: int  # nanoseconds, by the file system's clock
+    size: int
+    path: str
+
+
+def limit() -> float:
+    """In bytes."""
+    return 1e9 * environment.number("HARX_CACHE_GB", DEFAULT_LIMIT)
+
+
+class Keeper:
+    """This process's dealings with one folder. Get it from `keeper_of`."""
+
+    def __init__(self, folder: Path) -> None:
+        self.folder = folder
+        self._jobs = folder.with_name("jobs")
+        self._own = FileLock(self._jobs / f"{uuid.uuid4().hex}.job", thread_local=False)
+        self._turn = FileLock(self._jobs / "turn.lock")  # Nothing is marked as used while files are being dropped.
+        self._added = 0  # bytes, since the folder was last measured
+        self._has_added = False
+
+    def use(self, path: Path) -> None:
+        """Call this before reading a file. If it is there, it stays until this process ends."""
+        with suppress(OSError):  # The file may be missing, or the cache read-only.
+            self._join()
+            if path.exists():
+                with self._turn:
+                    os.utime(path)
+
+    @contextmanager
+    def adding(self, path: Path) -> Iterator[None]:
+        """Write the file inside this block."""
+        most = limit()
+        self._join()
+        yield
+        self._has_added = True
+        self._added += path.stat().st_size
+        if self._added > CHECK_AFTER * most:
+            self.trim(most)
+
+    def _join(self) -> None:
+        if not self._own.is_locked:
+            self._jobs.mkdir(parents=True, exist_ok=True)
+            with self._turn:
+                self._own.acquire()
+
+    def leave(self) -> None:
+        """Give up this process's claim on what it has used."""
+        self._own.release(force=True)
+        with suppress(OSError):
+            Path(self._own.lock_file).unlink()
+
+    def close(self) -> None:
+        self.leave()
+        if self._has_added:
+            with suppress(OSError):
+                self.trim(limit())
+
+    def files(self) -> list[File]:
+        found = []
+        for root, _, names in os.walk(self.folder):
+            for name in names:
+                path = f"{root}{os.sep}{name}"
+                with suppress(OSError):  # Another process has just put a scratch file in its place.
+                    status = os.stat(path)  # noqa: PTH116 - Path objects would take most of the time.
+                    found.append(File(status.st_mtime_ns, status.st_size, path))
+        return found
+
+    def trim(self, most: float) -> list[File]:
+        """Drop files until this many bytes are left, or only what running processes have used. Gives those dropped."""
+        self._added = 0
+        if not self.folder.exists():
+            return []
+        dropped = []
+        self._jobs.mkdir(exist_ok=True)
+        with self._turn:
+            in_use_since = self._start_of_oldest_job()
+            files = sorted(self.files())
+            excess = sum(file.size for file in files) - most
+            for file in files:
+                if (most and excess <= 0) or file.used >= in_use_since:
+                    break
+                with suppress(OSError):  # Windows keeps a file that is open.
+                    Path(file.path).unlink()
+                    excess -= file.size
+                    dropped.append(file)
+        return dropped
+
+    def _start_of_oldest_job(self) -> float:
+        starts: list[float] = [math.inf]
+        for path in self._jobs.glob("*.job"):
+            with suppress(FileNotFoundError):  # Its process has just ended.
+                began = path.stat().st_mtime_ns
+                if path == Path(self._own.lock_file) or _is_held(path):
+                    starts.append(began)
+                    # Some versions of filelock empty a file before they try its lock, which would renew its time.
+                    with suppress(PermissionError):
+                        os.utime(path, ns=(began, began))
+                else:
+                    path.unlink()
+        return min(starts)
+
+
+def _is_held(path: Path) -> bool:
+    try:
+        with FileLock(path, timeout=0):
+            return False
+    except (Timeout, PermissionError):
+        return True
+
+
+_keepers: dict[tuple[int, Path], Keeper] = {}  # by process too, since a fork must not share its parent's locks
+
+
+def keeper_of(folder: Path) -> Keeper:
+    key = (os.getpid(), folder)
+    if key not in _keepers:
+        _keepers[key] = Keeper(folder)
+    return _keepers[key]
+
+
+@atexit.register
+def close_all() -> None:
+    """End this process's use of every folder, and bring those that it added to down to the limit."""
+    for process, folder in list(_keepers):
+        if process == os.getpid():
+            _keepers.pop((process, folder)).close()

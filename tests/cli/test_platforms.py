@@ -1,0 +1,132 @@
+"""What differs on Windows and macOS, as far as it can be brought about here; and the manners of a command."""
+
+import os
+import re
+import subprocess
+import sys
+from pathlib import Path
+
+import polars as pl
+import pytest
+from helpers import frame, save
+
+import harx as library
+from harx.core import folders
+
+PROGRAM = """
+import os, sys, warnings
+from joblib.externals.loky.backend.context import set_start_method
+
+def refuse(*arguments):
+    raise AttributeError("Windows has no such function")
+
+os.fork = os.getppid = refuse
+if __name__ == "__main__":
+    set_start_method("spawn")
+    from harx import cli
+    simplefilter = warnings.simplefilter
+    def keep_strict(*arguments, **options):
+        simplefilter(*arguments, **options)
+        warnings.filterwarnings("error", category=EncodingWarning, module="harx")
+    warnings.simplefilter = keep_strict
+    cli.main()
+"""
+
+
+@pytest.mark.slow
+def test_from_files_to_labels_under_spawn_and_an_ascii_locale(read_csv):
+    for recording in library.load_dataset("simulated", people=3, seconds=8):
+        labels = pl.Series([label and f"{label} 走る é" for label in recording.labels])
+        save(frame(recording).with_columns(label=labels), f"mine/subject{recording.subject}/{recording.name[-1]}.csv")
+    Path("program.py").write_text(PROGRAM)
+    ascii_only = {"LC_ALL": "C", "PYTHONUTF8": "0", "PYTHONCOERCECLOCALE": "0", "PYTHONWARNDEFAULTENCODING": "1"}
+    quick = ["--set", "features=statistics", "--set", "classifier=knn", "--set", "timeline=false", "--jobs", "2"]
+    for command in (
+        ["init", "mine", "--out", "mine.yaml"],
+        ["run", "mine.yaml", *quick, "--out", "out"],
+        ["train", "mine.yaml", *quick],
+        ["predict", "model.harx", "mine/subject1/1.csv", "--out", "labels.csv", "--plot", "day.png"],
+    ):
+        ended = subprocess.run(
+            [sys.executable, "program.py", *command], env=os.environ | ascii_only, capture_output=True
+        )
+        assert ended.returncode == 0, ended.stderr
+        assert b"Traceback" not in ended.stderr
+    assert "走る é" in read_csv("labels.csv")[0]["activity"]
+    assert "走る é" in Path("out/predictions.csv").read_text("utf-8")
+
+
+@pytest.fixture
+def held_open(monkeypatch):
+    """Names of files that cannot be renamed or replaced, as on Windows while another program has them open."""
+    names = set()
+
+    def replace(source, target, real=Path.replace):
+        if Path(target).name in names and Path(target).exists():
+            raise PermissionError(13, "Access is denied")
+        return real(source, target)
+
+    monkeypatch.setattr(Path, "replace", replace)
+    monkeypatch.setattr(folders.time, "sleep", lambda seconds: None)
+    return names
+
+
+def test_a_table_that_is_open_elsewhere_leaves_all_the_earlier_results(harx, spec, held_open):
+    def files():
+        return {path: path.read_bytes() for path in Path("results").rglob("*") if path.is_file()}
+
+    harx("run", spec)
+    before = files()
+    held_open.add("scores.csv")
+    spec.write_text(spec.read_text().replace("levels: 16", "levels: 4"))
+    assert "close it" in harx("run", spec, code=1).err
+    assert files() == before
+
+
+def test_samples_that_another_run_has_mapped_are_not_replaced(held_open):
+    from harx.engine import cache
+
+    first = library.load_dataset("simulated", people=2, seconds=4)
+    held_open.add(first.path.name)
+    for path in cache.folder().glob("??/*"):
+        path.unlink()
+    assert library.load_dataset("simulated", people=2, seconds=4).digest == first.digest
+
+
+def test_no_name_of_a_variant_reaches_a_path(spec):
+    axis = 'a<b>:"c|d?*\\/.'
+    folder = library.sweep(spec, {axis: {axis: {"d": 2}, "con": {"d": 3}}}, out=True).folder
+    assert all(re.fullmatch(r"[\w./-]+", path.as_posix()) for path in folder.rglob("*"))
+
+
+def test_a_table_named_after_a_device_is_refused_on_windows(spec, monkeypatch):
+    from harx.spec.load import load
+
+    spec.write_text(spec.read_text().replace("by_d", "aux"))
+    load(spec)
+    monkeypatch.setattr(sys, "platform", "win32")
+    with pytest.raises(library.InputError, match="on Windows"):
+        load(spec)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("command", "code"), [(["list"], 0), (["run", "no_such_spec"], 2)])
+def test_a_reader_that_stops_early_leaves_the_exit_code_alone(command, code):
+    reading, writing = os.pipe()
+    os.close(reading)
+    assert subprocess.run([sys.executable, "-m", "harx", *command], stdout=writing, stderr=writing).returncode == code
+    os.close(writing)
+
+
+@pytest.mark.parametrize("command", ["run", "sweep", "audit", "check", "inspect", "predict", "list", "data add"])
+def test_help_has_no_markup(harx, command):
+    shown = harx(*command.split(), "--help").out
+    assert "Arguments:" in shown
+    assert not re.search(r"\{[A-Z]+\}|<(path|str|list.*)>", shown)
+
+
+def test_train_does_not_mind_a_cv_that_run_would_refuse(harx, spec):
+    machine = ["--set", "classifier={name: gffsm, population: 4, generations: 1}"]
+    assert "shuffles" in harx("run", spec, *machine, code=2).err
+    harx("train", spec, *machine)
+    assert Path("model.harx").exists()

@@ -1,0 +1,134 @@
+"""The cache keeps to its limit, and neither that nor another run takes anything that a job needs."""
+
+import errno
+import json
+import os
+import subprocess
+import sys
+from pathlib import Path
+
+import pytest
+from processes import entries, launch
+
+import harx
+from harx.api import experiments
+from harx.engine import cache, eviction
+
+BLOCK = bytes(100_000)
+
+
+def in_another_process(program):
+    return subprocess.Popen(
+        [sys.executable, "-c", f"from harx.engine import cache\n{program}"],
+        stdin=subprocess.PIPE,
+        stdout=subprocess.PIPE,
+    )
+
+
+def stored():
+    return sorted(path.name for path in entries())
+
+
+@pytest.fixture
+def five_old_entries(monkeypatch):
+    """k0 is the oldest. The limit is three and a half of them."""
+    for number in range(5):
+        cache.put(f"k{number}", BLOCK)
+    for age, path in enumerate(sorted(entries())):
+        os.utime(path, (age, age))
+    eviction.close_all()
+    monkeypatch.setenv("HARX_CACHE_GB", "0.00035")
+
+
+def test_the_least_recently_used_go_first(five_old_entries):
+    in_another_process("cache.get('k0')").communicate()
+    in_another_process("cache.put('k5', bytes(100_000))").communicate()
+    assert stored() == ["k0", "k4", "k5"]
+
+
+def test_what_a_running_job_has_used_stays_until_it_is_killed(five_old_entries):
+    job = in_another_process("[cache.get(f'k{n}') for n in range(4)]; print(flush=True); input()")
+    job.stdout.readline()
+    for _ in range(2):
+        in_another_process("cache.put('k5', bytes(100_000))").communicate()
+        assert stored() == ["k0", "k1", "k2", "k3", "k5"]
+        assert harx.cache(clear=True)["kept"] == 5
+    job.kill()
+    job.communicate()
+    in_another_process("cache.put('k6', bytes(100_000))").communicate()
+    assert len(stored()) == 3
+
+
+def test_a_run_that_needs_more_than_the_limit_finishes_and_then_keeps_to_it(spec, monkeypatch):
+    expected = harx.run(spec).scores
+    harx.cache(clear=True)
+    monkeypatch.setenv("HARX_CACHE_GB", "0.00001")
+    assert harx.run(spec).scores == expected
+    eviction.close_all()
+    assert harx.cache()["bytes"] <= 10_000
+
+
+@pytest.mark.parametrize("value", ["lots", "-1", "nan"])
+def test_a_wrong_limit_is_explained(spec, monkeypatch, value):
+    monkeypatch.setenv("HARX_CACHE_GB", value)
+    with pytest.raises(harx.InputError, match="HARX_CACHE_GB"):
+        harx.run(spec)
+
+
+def test_a_disk_that_fills_under_the_cache_keeps_what_was_finished(spec, monkeypatch):
+    expected = harx.run(spec).scores
+    harx.cache(clear=True)
+
+    def open_until_full(path, mode="r", *arguments, opened=Path.open, **options):
+        if mode == "wb" and len(entries()) >= 5:
+            opened(path, mode).close()
+            raise OSError(errno.ENOSPC, "No space left on device")
+        return opened(path, mode, *arguments, **options)
+
+    with monkeypatch.context() as full, pytest.raises(OSError, match="No space"):
+        full.setattr(Path, "open", open_until_full)
+        harx.run(spec)
+    assert len(entries()) == 5
+    assert not list(cache.folder().rglob("*.part"))
+    assert harx.run(spec).scores == expected
+
+
+@pytest.mark.parametrize("changes", [None, {"levels": 4}], ids=["full", "changed"])
+def test_results_that_arrived_during_a_run_are_not_overwritten(spec, monkeypatch, changes):
+    other = spec.with_name("other.yaml")
+    other.write_text(spec.read_text().replace("Tiny", "Other"))
+
+    def compute(*arguments, real=experiments.compute):
+        monkeypatch.setattr(experiments, "compute", real)
+        harx.run(other, out="out")
+        return real(*arguments)
+
+    monkeypatch.setattr(experiments, "compute", compute)
+    folder = harx.run(spec, set=changes, out="out").folder
+    titles = [json.loads(Path(each, "run.json").read_bytes())["spec"]["title"] for each in ("out", folder)]
+    assert titles == ["Other", "Tiny"]
+
+
+@pytest.mark.slow
+def test_two_runs_at_once_into_one_folder_are_both_whole(spec, read_csv):
+    processes = [launch("run", spec, "--set", f"people={people}", "--out", "out", "--jobs", 1) for people in (3, 4)]
+    assert [process.wait() for process in processes] == [0, 0]
+    records = {path.parent: json.loads(path.read_bytes()) for path in Path("out").rglob("run.json")}
+    assert len(records) == 2
+    for folder, record in records.items():
+        subjects = {row["subject"] for row in read_csv(folder / "subjects.csv")}
+        assert len(subjects) == record["spec"]["dataset"]["people"]
+    assert not list(Path("out").rglob(".*"))
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
+def test_a_damaged_compiled_kernel_is_compiled_again_and_kept(tmp_path, suffix):
+    Path("kernel.py").write_text("from harx.core.compiled import compiled\n@compiled\ndef f(x): return x + 1")
+    command = [sys.executable, "-c", "from kernel import f; print(f(1), sum(f.stats.cache_hits.values()))"]
+    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
+    subprocess.check_output(command, env=environment)
+    (file,) = tmp_path.rglob(f"*.{suffix}")
+    file.write_bytes(b"")
+    outputs = [subprocess.check_output(command, env=environment).split() for _ in range(2)]
+    assert outputs == [[b"2", b"0"], [b"2", b"1"]]
