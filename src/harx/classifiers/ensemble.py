@@ -4,6 +4,7 @@ from typing import Annotated, Any, ClassVar, Self
 
 import numpy as np
 from sklearn.base import clone
+from sklearn.metrics import f1_score
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.blend import Blend
@@ -15,15 +16,16 @@ from harx.core.component import NESTED, Seed
 from harx.core.errors import InputError
 
 SHARES = np.linspace(0, 1, 21)  # of the vote, that the network may get
-USUAL_SHARE = 0.5  # which counts as much as one held-out subject does
-_FLOOR = 1e-3  # under a probability, of which the logarithm is taken
+USUAL_SHARE = 0.5  # which counts as much as USUAL_PEOPLE held-out subjects do
+USUAL_PEOPLE = 2
 
 
 class Ensemble(Classifier, name="ensemble"):
     """A classifier of the features and a network on the raw windows, with their probabilities averaged.
 
     The network's share of the vote is learned on the subjects that it holds out for stopping. The classifier is fitted
-    once without them for that, and once on everything. The network then trains half as long again, on everything.
+    once without them for that, and once on everything. The network then trains half as long again, on everything, and
+    its vote is averaged with that of a second one, which has had everything from the start.
 
     classifier: The one that gets the features. By default, blend.
     network: By default, cnn.
@@ -90,27 +92,34 @@ class Ensemble(Classifier, name="ensemble"):
         def fitted(rows: np.ndarray) -> Any:
             return fitting.fit(self._new_classifier(), features[rows], y[rows], subjects[rows], subjects[rows])
 
-        self.network_ = self._new_network().fit(windows, y, subjects)
+        first = self._new_network().fit(windows, y, subjects)
         self.classifier_ = fitted(np.ones(len(y), bool))
         self.share_ = USUAL_SHARE
-        held = hold_out(codes, subjects, self.network_.random_state)
+        held = hold_out(codes, subjects, first.random_state)
         if held.any():
             by_features = fitted(~held).predict_proba(features[held])
-            best = _best_share(by_features, self.network_.predict_proba(windows[held]), codes[held])
+            best = _best_share(by_features, first.predict_proba(windows[held]), codes[held])
             people = len(np.unique(subjects[held]))
-            self.share_ = (people * best + USUAL_SHARE) / (people + 1)
-            self.network_.fit_further(windows, y, max(1, self.network_.epochs // 2))
+            self.share_ = (people * best + USUAL_PEOPLE * USUAL_SHARE) / (people + USUAL_PEOPLE)
+            first.fit_further(windows, y, max(1, first.epochs // 2))
+        another_seed = int(np.random.default_rng(self.random_state).integers(2**32))
+        second = self._new_network().set_params(random_state=another_seed).fit_without_stopping(windows, y)
+        self.networks_ = [first, second]
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """The weighted vote, as (rows, classes)."""
         features, windows = self._parted(self._ready(X))
         by_features = self.classifier_.predict_proba(features)
-        return (1 - self.share_) * by_features + self.share_ * self.network_.predict_proba(windows)
+        by_networks = np.mean([network.predict_proba(windows) for network in self.networks_], axis=0)
+        return (1 - self.share_) * by_features + self.share_ * by_networks
 
 
 def _best_share(by_features: np.ndarray, by_network: np.ndarray, codes: np.ndarray) -> float:
-    """The share under which the true classes are likeliest, with each class counting the same."""
-    truth = (np.arange(len(codes)), codes)
-    mixed = np.outer(1 - SHARES, by_features[truth]) + np.outer(SHARES, by_network[truth])
-    return float(SHARES[np.argmax(np.log(mixed + _FLOOR) @ (1 / np.bincount(codes)[codes]))])
+    """The share with the best macro-F1, or the mean of several that tie.
+
+    Likelihood would favour the network, since trees spread their vote even when they are right.
+    """
+    votes = ((1 - share) * by_features + share * by_network for share in SHARES)
+    scores = np.array([f1_score(codes, vote.argmax(axis=1), average="macro") for vote in votes])
+    return float(SHARES[scores == scores.max()].mean())

@@ -94,6 +94,12 @@ class Network(OnWindows):
         self.weights_, self.history_ = self._trained(None, windows, codes, held, self.epochs)
         return self
 
+    def fit_without_stopping(self, X: Any, y: Any) -> Self:
+        """Train for all the epochs, with no subject held out."""
+        windows, codes = self._training_windows(X, y)
+        self.weights_, _ = self._trained(None, windows, codes, np.zeros(len(codes), bool), self.epochs)
+        return self
+
     def fit_further(self, X: Any, y: Any, epochs: int) -> Self:
         """Go on from the fitted weights, on the same X and y, with no subject held out."""
         windows = self._new_windows(X)
