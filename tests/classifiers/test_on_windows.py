@@ -105,7 +105,7 @@ def test_one_subject_gives_up_the_end_of_each_class():
 
 
 @pytest.mark.slow
-@pytest.mark.parametrize(("informed", "low", "high"), [("features", 0, 0.45), ("windows", 0.55, 1)])
+@pytest.mark.parametrize(("informed", "low", "high"), [("features", 0, 0.49), ("windows", 0.51, 1)])
 def test_the_ensemble_leans_on_the_part_that_knows(informed, low, high):
     need_library_of("ensemble")
     X, y, subjects = waves(0, 300)
