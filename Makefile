@@ -24,13 +24,14 @@ lint: $(VENV)/.has-lint
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-docs: $(VENV)/.has-demo
+docs: $(VENV)/.has-docs
 	$(BIN)/python -m harx.api.reference docs
+	$(BIN)/mkdocs build --strict
 
 # These two need the data sets. `make regress` checks each paper's base experiments and three tables, with an empty
 # cache. `make regress ALL=1` checks every table, and reuses what is cached.
-tables: $(VENV)/.has-emd
-	$(BIN)/python results/make.py
+tables: $(VENV)/.has-emd $(VENV)/.has-deep $(VENV)/.has-aeon
+	$(BIN)/python results/make.py $(ONLY)
 
 regress: $(VENV)/.has-demo
 ifdef ALL
