@@ -1,5 +1,4 @@
 title: The recommended chain on people it has never seen
-note: The table recommended_deep needs PyTorch, so it runs only with --table recommended_deep.
 dataset: &hapt {name: hapt, activities: [walking, upstairs, downstairs, sitting, standing, lying]}
 segmentation: {name: sliding, length: 3s, overlap: 0.5}
 cv: {name: subject_kfold, folds: 5}

@@ -8,7 +8,7 @@ from test_estimators import ESTIMATORS, QUICK
 from harx import InputError
 from harx.classifiers import Blend
 from harx.core.component import NESTED, parameters
-from harx.features import Kernels, Rhythm
+from harx.features import GLCM, Kernels, Rhythm
 from harx.spec.experiment import make_step
 from harx.spec.registry import SECTIONS, components, settable
 
@@ -65,3 +65,10 @@ def test_a_classifier_that_saw_one_class_gives_it(name):
 
 def test_a_blend_of_only_the_linear_model_takes_one_class():
     assert Blend(linear=1).fit([[0], [1]], ["sit", "sit"]).predict([[5]]).tolist() == ["sit"]
+
+
+def test_a_whole_number_may_be_a_float_and_a_list_may_not_be_a_set():
+    np.testing.assert_array_equal(GLCM(levels=16.0).transform(WINDOWS), GLCM(levels=16).transform(WINDOWS))
+    for wrong in (GLCM(d={1, 2}), Blend(random_state=2**40), Blend(random_state=RANDOM)):
+        with pytest.raises(InputError, match="cannot be"):
+            fit(wrong)

@@ -11,7 +11,6 @@ import pytest
 from helpers import frame, save
 
 import harx as library
-from harx.core import folders
 
 PROGRAM = """
 import os, sys, warnings
@@ -67,7 +66,7 @@ def held_open(monkeypatch):
         return real(source, target)
 
     monkeypatch.setattr(Path, "replace", replace)
-    monkeypatch.setattr(folders.time, "sleep", lambda seconds: None)
+    monkeypatch.setattr("time.sleep", lambda seconds: None)
     return names
 
 

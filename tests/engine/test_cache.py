@@ -3,6 +3,7 @@
 import errno
 import json
 import os
+import pickle
 import subprocess
 import sys
 from pathlib import Path
@@ -12,7 +13,8 @@ from processes import entries, launch
 
 import harx
 from harx.api import experiments
-from harx.engine import cache, eviction
+from harx.core import eviction
+from harx.engine import cache
 
 BLOCK = bytes(100_000)
 
@@ -132,3 +134,24 @@ def test_a_damaged_compiled_kernel_is_compiled_again_and_kept(tmp_path, suffix):
     file.write_bytes(b"")
     outputs = [subprocess.check_output(command, env=environment).split() for _ in range(2)]
     assert outputs == [[b"2", b"0"], [b"2", b"1"]]
+
+
+def test_recordings_from_another_process_are_kept_for_this_one(monkeypatch):
+    pickled = pickle.dumps(harx.load_dataset("simulated", people=2, seconds=4))
+    eviction.close_all()
+    os.utime(next(cache.folder().glob("recordings/*")), (0, 0))
+    recordings = pickle.loads(pickled)
+    cache.keeper().trim(0)
+    assert len(recordings[0].samples)
+    harx.cache(clear=True)
+    with pytest.raises(harx.InputError, match="Read them again"):
+        recordings[0]
+
+
+def test_clearing_leaves_alone_what_a_run_in_this_process_uses(spec, monkeypatch):
+    def execute(*arguments, real=experiments.execute):
+        harx.cache(clear=True)
+        real(*arguments)
+
+    monkeypatch.setattr(experiments, "execute", execute)
+    assert harx.run(spec).failures == []

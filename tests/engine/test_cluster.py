@@ -102,6 +102,18 @@ def test_without_workers_a_run_says_that_it_waits_and_then_stops(harx, spec, und
     assert Path("out/scores.csv").read_bytes() == undisturbed
 
 
+@pytest.mark.parametrize("fault", ["SIGKILL", "SIGSTOP"])
+def test_a_scheduler_that_dies_or_freezes_ends_the_run(spec, cluster, fault):
+    cluster.add_workers()
+    cluster.client.close()
+    process = cluster.run(spec, env=os.environ | {"HARX_WORKER_WAIT": "3"})
+    wait_for_progress(process)
+    cluster.processes[0].send_signal(getattr(signal, fault))
+    _, err = process.communicate(timeout=90)
+    assert (process.returncode, "Traceback" in err) == (1, False), err
+    assert "Finished work is kept" in err
+
+
 def test_a_late_worker_with_other_code_computes_nothing(harx, spec, undisturbed, cluster, tmp_path):
     other = shutil.copytree(ROOT / "src/harx", tmp_path / "other/harx")
     base = other / "classifiers/base.py"

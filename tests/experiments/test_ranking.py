@@ -44,3 +44,13 @@ def test_methods_are_ranked_over_data_sets():
     assert (results.standings["all"][1].rank, results.standings["all"][1].p < 0.01) == (2, True)
     assert Path("out/tables/all.ranks.md").is_file()
     assert Path("out/figures/all.ranks.png").is_file()
+
+
+def test_a_method_that_fails_leaves_the_others_their_ranks(spec):
+    spec.write_text(spec.read_text() + "  all: {vary: {neighbours: [1, 3, 5000]}, rank: neighbours}\n")
+    results = harx.run(spec, tables=["all"])
+    assert sorted(results.tables["all.ranks"]["neighbours"]) == ["1", "3"]
+    assert "Not ranked, for lack of a score on unseen subjects: 5000." in results.grids()[0].notes
+    spec.write_text(spec.read_text() + "  all.ranks: {}\n")
+    with pytest.raises(harx.InputError, match="taken by the ranks"):
+        harx.run(spec)

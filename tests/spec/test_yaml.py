@@ -2,6 +2,7 @@
 
 from pathlib import Path
 
+import numpy as np
 import pytest
 import yaml
 from helpers import frame, save
@@ -97,6 +98,7 @@ def test_a_table_on_request_runs_only_when_it_is_named(spec):
     spec.write_text(spec.read_text() + "    on_request: true\n")
     assert [table.id for table in load(spec).tables] == ["main"]
     assert load(spec).whole
+    assert load(spec).note == "The table by_d runs only with --table by_d."
     asked = load(spec, only=["by_d"])
     assert [table.id for table in load(asked.resolved).tables] == ["main", "by_d"]
 
@@ -107,3 +109,12 @@ def test_the_comparison_has_the_benchmarks_own_chains():
     for name, table in benchmark.items():
         compared = [variant.experiment for variant in tables.pick(seven, {"method": name})]
         assert compared == [variant.experiment for variant in table.variants]
+
+
+def test_null_on_an_axis_is_nothing(spec):
+    spec.write_text(spec.read_text() + "  other: {vary: {selector: [~, null, cfs]}}\n")
+    assert [len(variant.experiment.selector) for variant in load(spec).tables[-1].variants] == [0, 0, 1]
+
+
+def test_an_array_from_python_is_a_list(spec):
+    assert load(spec, [("d", np.arange(1, 3))], only=["main"]).base.features[0].params["d"] == (1, 2)

@@ -9,7 +9,7 @@ from harx.api.display import Displayed
 from harx.core.errors import InputError, suggest
 from harx.experiments import audit, results
 from harx.report import audit as audit_report
-from harx.report import findings, formats, output, overview, verdict
+from harx.report import findings, formats, output, overview, ranking, verdict
 from harx.report.grids import Grid, make_grids
 from harx.spec.tables import LAYOUTS
 
@@ -65,7 +65,7 @@ class Results(Displayed, results.Results):
 
     @property
     def tables(self) -> dict[str, pl.DataFrame]:
-        grids = self.grids() if self.dry_run else self.table_grids()
+        grids = self.grids() if self.dry_run else [*self.table_grids(), *ranking.grids(self)]
         return {grid.id: formats.to_frame(grid) for grid in grids}
 
     def table_grids(self) -> list[Grid]:

@@ -36,6 +36,9 @@ def set_up_streams() -> None:
     """Neither a character that the locale lacks nor a closed pipe may stop a command."""
     for name in ("stdout", "stderr"):
         stream = getattr(sys, name)
+        if stream is None:  # It was closed, as by >&-.
+            setattr(sys, name, io.StringIO())
+            continue
         if stream is getattr(sys, f"__{name}__") and not stream.isatty():
             pipe = io.BufferedWriter(_Pipe(stream.fileno(), "w", closefd=False))
             stream = io.TextIOWrapper(pipe, stream.encoding, line_buffering=True)

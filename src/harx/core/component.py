@@ -3,6 +3,7 @@
 import dataclasses
 import inspect
 import re
+from collections.abc import Iterator, Set
 from functools import cache
 from numbers import Integral
 from typing import Annotated, Any, ClassVar, dataclass_transform
@@ -23,9 +24,9 @@ NESTED = "nested"
 
 
 def _check_seed(seed: Any) -> Any:
-    is_generator = hasattr(seed, "random")
-    if not (seed is None or is_generator or (isinstance(seed, Integral) and int(seed) >= 0)):
-        raise ValueError("it should be a whole number from 0 up, or None")
+    is_random_state = hasattr(seed, "randint")
+    if not (seed is None or is_random_state or (isinstance(seed, Integral) and 0 <= int(seed) < 2**32)):
+        raise ValueError("it should be a whole number from 0 and below 2**32, a RandomState, or None")
     return seed
 
 
@@ -63,15 +64,18 @@ class Parameter:
         except ValidationError as error:
             raise InputError(self._explain(value, error)) from None
 
-    def check(self, value: Any) -> None:
-        """Raise InputError unless the value will do as it is. From Python, nothing turns "false" into False."""
+    def checked(self, value: Any) -> Any:
+        """A value from Python, which stays as it is, except that 3.0 becomes 3 where a whole number is wanted."""
         if self.marked(NESTED):
             if value is not None and (isinstance(value, type) or not hasattr(value, "fit")):
                 raise InputError(f"{self.name} cannot be {_shown(value)}: it should be a classifier, such as KNN().")
-            return
+            return value
         parsed = self.parse(value)
         if _has_number_as_text(value, parsed):
             raise InputError(f"{self.name} cannot be {_shown(value)}, which is text. Give {parsed!r}.")
+        if isinstance(value, Set | Iterator):
+            raise InputError(f"{self.name} cannot be a {type(value).__name__}. Give a list.")
+        return parsed if isinstance(value, float) and type(parsed) is int else value
 
     def _explain(self, value: Any, error: ValidationError) -> str:
         problems = error.errors()
@@ -153,7 +157,10 @@ class Component:
     def validate(self) -> None:
         """Raise InputError if a parameter is out of range, or if the parameters do not go together."""
         for parameter in parameters(type(self)).values():
-            parameter.check(getattr(self, parameter.name))
+            value = getattr(self, parameter.name)
+            checked = parameter.checked(value)
+            if checked is not value:
+                setattr(self, parameter.name, checked)
         self._check()
 
     def _check(self) -> None:

@@ -11,6 +11,7 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
+from harx.core import eviction
 from harx.core.channels import Channel
 from harx.core.errors import InputError, at, listing
 
@@ -144,7 +145,7 @@ class Recordings(Sequence[Recording]):
 
     entries: tuple[Recording, ...]  # without their samples
     offsets: np.ndarray  # where each begins, and where the last ends
-    path: Path  # holds the samples end to end, as float64
+    path: Path  # in a subfolder of the cache. It holds the samples end to end, as float64.
     digest: str  # of that file
     activities: tuple[str, ...]
     notes: tuple[str, ...]
@@ -166,7 +167,16 @@ class Recordings(Sequence[Recording]):
         """Rows of the file, mapped anew so that their pages leave memory with the array."""
         width = len(self.channels)
         offset = int(start) * width * np.dtype(np.float64).itemsize
-        return np.asarray(np.memmap(self.path, np.float64, "r", offset, shape=(int(stop - start), width)))
+        try:
+            return np.asarray(np.memmap(self.path, np.float64, "r", offset, shape=(int(stop - start), width)))
+        except FileNotFoundError:
+            raise InputError("the samples of these recordings have left harx's cache. Read them again.") from None
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        """In another process, as from a pool, the samples must be claimed anew."""
+        vars(self).update(state)
+        if self.path.exists():
+            eviction.keeper_of(self.path.absolute().parents[1]).use(self.path)
 
     def __len__(self) -> int:
         return len(self.entries)

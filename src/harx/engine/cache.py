@@ -5,8 +5,8 @@ import pickle
 from pathlib import Path
 from typing import Any
 
+from harx.core import eviction
 from harx.core.folders import cache_folder, replacing
-from harx.engine import eviction
 
 FORMAT = 1
 # An entry is the SHA-256 of a pickle, and then the pickle.

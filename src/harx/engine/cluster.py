@@ -34,7 +34,8 @@ def connect(address: str) -> Iterator[Any]:
         from distributed import Client
     except ImportError:
         raise InputError("--scheduler needs Dask. Run: pip install distributed") from None
-    logging.getLogger("distributed").setLevel(logging.CRITICAL)
+    for logger in ("distributed", "distributed.client"):  # harx says in one line what they would say in many.
+        logging.getLogger(logger).setLevel(logging.CRITICAL)
     try:
         client = Client(address, timeout=CONNECT_SECONDS)
     except (OSError, ValueError):
@@ -75,8 +76,13 @@ def _refuse_if_different(difference: str) -> None:
         raise InputError(f"{difference}. Install the same there, and start it again. It computed nothing. {_RESUMES}")
 
 
+def _patience() -> float:
+    """Seconds to wait for a worker, or for the scheduler to answer."""
+    return environment.number("HARX_WORKER_WAIT", WORKER_SECONDS)
+
+
 def _wait_for_a_worker(client: Any) -> None:
-    most = environment.number("HARX_WORKER_WAIT", WORKER_SECONDS)
+    most = _patience()
     if _count_threads(client):
         return
     address = client.scheduler.address
@@ -149,10 +155,10 @@ def _fetch(future: Any, ended: queue.SimpleQueue[Any]) -> None:
 
 def _count_threads(client: Any) -> int:
     try:
-        return sum(client.nthreads().values())
-    except (OSError, AttributeError):  # A client that has closed has no scheduler.
+        return sum(client.nthreads(callback_timeout=_patience()).values())
+    except (OSError, AttributeError):  # A time-out is an OSError. A client that has closed has no scheduler.
         raise _scheduler_lost() from None
 
 
 def _scheduler_lost() -> ConnectionError:
-    return ConnectionError(f"the connection to the scheduler was lost. {_RESUMES}")
+    return ConnectionError(f"the scheduler has gone, or does not answer. {_RESUMES}")

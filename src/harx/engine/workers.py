@@ -162,8 +162,9 @@ def start(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Wor
         raise InputError(f"jobs is {jobs}. Give 1 or more, or leave it out to use every core.")
     if scheduler is not None and jobs is not None:
         raise InputError("with --scheduler the cluster sets the number of workers, so --jobs would be ignored.")
-    if scheduler is None:
-        yield Workers(partial(_run_locally, jobs or joblib.cpu_count(only_physical_cores=True)))
-    else:
-        with cluster.connect(scheduler) as client:
-            yield Workers(partial(_run_on_cluster, client))
+    with cache.keeper().working():
+        if scheduler is None:
+            yield Workers(partial(_run_locally, jobs or joblib.cpu_count(only_physical_cores=True)))
+        else:
+            with cluster.connect(scheduler) as client:
+                yield Workers(partial(_run_on_cluster, client))

@@ -27,14 +27,25 @@ class Standing(NamedTuple):
     milliseconds_a_window: float  # to predict, with its features
 
 
+def _label(row: Row) -> str:
+    return dict(row.variant.labels)[row.table.rank]
+
+
+def unranked(rows: list[Row]) -> list[str]:
+    """The labels of which a row has failed, or has no score on unseen subjects."""
+    return list(dict.fromkeys(_label(row) for row in rows if not row.unseen))
+
+
 def standings(rows: list[Row]) -> list[Standing]:
-    """Best first. There are none unless every row has a score on unseen subjects."""
+    """Best first, of the labels that have every score on unseen subjects."""
     table = rows[0].table
+    left_out = unranked(rows)
     by_label: dict[str, list[tuple[Row, Summary]]] = {}
     for row in rows:
-        if not row.unseen:
-            return []
-        by_label.setdefault(dict(row.variant.labels)[table.rank], []).append((row, row.unseen))
+        if row.unseen and _label(row) not in left_out:
+            by_label.setdefault(_label(row), []).append((row, row.unseen))
+    if not by_label:
+        return []
     labels = list(by_label)
     scores = np.array([[summary.measures[table.compared] for _, summary in own] for own in by_label.values()])
     ranks = rankdata(-scores, axis=0).mean(axis=1)

@@ -6,11 +6,13 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harx.core.errors import listing
 from harx.evaluation.metrics import margins, per_class
 from harx.evaluation.summary import Summary
 from harx.evaluation.uncertainty import seed_reach
 from harx.experiments import prepare
 from harx.experiments.prepare import AS_SPECIFIED
+from harx.experiments.ranking import unranked
 from harx.experiments.results import Results
 from harx.experiments.row import Row
 from harx.experiments.scoreboard import POINTS
@@ -149,6 +151,8 @@ def _notes(rows: list[Row], body: list[list[Cell]]) -> list[str]:
     notes = [table.note]
     notes += [note for row in rows for note in row.notes]
     notes += [f"{row.variant.name} failed: {row.failure}" for row in rows if row.failure]
+    if table.rank and (left_out := unranked(rows)):
+        notes.append(f"Not ranked, for lack of a score on unseen subjects: {listing(left_out)}.")
     if all(map(_specified_is_unseen, rows)):
         notes.append("The specified protocol keeps subjects apart, so it is the unseen-subjects score too.")
     if table.show == ("confusion",):

@@ -47,9 +47,8 @@ def save(results: Results, out: Path, command: str) -> None:
 
 def further_grids(results: Results) -> list[Grid]:
     """The tables' ranks and timelines."""
-    by_table = results.by_table()
-    ranks = [ranking.grid(by_table[name], own) for name, own in results.standings.items()]
-    return [*ranks, *(grid for rows in by_table.values() for grid in continuous.grids(rows))]
+    timelines = [grid for rows in results.by_table().values() for grid in continuous.grids(rows)]
+    return [*ranking.grids(results), *timelines]
 
 
 def record_files(results: Results) -> dict[str, str]:

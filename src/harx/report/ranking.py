@@ -3,6 +3,7 @@
 from typing import Any
 
 from harx.experiments.ranking import Standing
+from harx.experiments.results import Results
 from harx.experiments.row import Row, caveats
 from harx.report import drawing
 from harx.report.document import Picture
@@ -15,6 +16,11 @@ _NOTES = [
     "Times are of one processor core, for the features and the classifier. Training is of one fold.",
 ]
 _LEAST_TIME = 1e-4  # on a logarithmic axis
+
+
+def grids(results: Results) -> list[Grid]:
+    by_table = results.by_table()
+    return [grid(by_table[name], own) for name, own in results.standings.items()]
 
 
 def grid(rows: list[Row], standings: list[Standing]) -> Grid:

@@ -242,7 +242,7 @@ def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:
 def _parse_written(parameter: Parameter, key: str, value: Any) -> Any:
     """NULL is nothing, except to a parameter that takes text."""
     as_text = with_null_as_text(key, value)
-    if as_text != value:
+    if as_text is not value:
         with suppress(InputError):
             return parse_value(parameter, as_text)
     return parse_value(parameter, value)

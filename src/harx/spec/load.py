@@ -191,10 +191,13 @@ def load(
         resolved["claims"] = plain([raw["claims"][i] for i in testable])
     if published_seeds != PUBLISHED_SEEDS.default:
         resolved[PUBLISHED_SEEDS.name] = published_seeds
+    notes = [text_at(raw, "note")]
+    if not only and sweep is None:
+        notes += [f"The table {name} runs only with --table {name}." for name in unchanged if name not in tables]
     return Spec(
         name=path.stem if path else "experiment",
         title=title,
-        note=text_at(raw, "note"),
+        note=" ".join(filter(None, notes)),
         citation=text_at(raw, "citation"),
         path=path,
         tables=tuple(with_published(table, unchanged) for table in _asked_for_first(tables, only)),
@@ -243,6 +246,10 @@ def _table_definitions(raw: dict[str, Any], title: str) -> Definitions:
     for table_id in (*own, *readings):
         if lowered.count(str(table_id).lower()) > 1:
             raise fail(table_id, f'the id "{table_id}" is taken ("main" is the base experiment). Choose another.')
+    for table_id in (*own, *readings):
+        ranked = own.get(str(table_id).removesuffix(".ranks"))
+        if str(table_id).endswith(".ranks") and isinstance(ranked, dict) and ranked.get("rank"):
+            raise fail(table_id, f'the id "{table_id}" is taken by the ranks of another table. Choose another.')
     main = {"title": title, "show": ["accuracy", "macro_f1"]}
     main |= {key: value for key, value in raw.items() if key in ("show", "published")}
     return Definitions({"main": main} | own, readings)

@@ -8,7 +8,7 @@ from typing import Any, NamedTuple
 from harx.core.errors import listing, suggest
 from harx.spec import registry
 from harx.spec.experiment import SETTINGS, Draft, drafts, is_none
-from harx.spec.source import MAX_VARIANTS, expand, fail, placed, where
+from harx.spec.source import MAX_VARIANTS, NULLS, Text, expand, fail, placed, where
 
 Changes = list[tuple[str, Any]]  # paths with their new values
 Labels = tuple[tuple[str, str], ...]  # a point of a grid: each axis with its label, as in (("d", "4"),)
@@ -171,6 +171,11 @@ class _Option(NamedTuple):
     changes: Changes
 
 
+def _or_nothing(value: Any) -> Any:
+    """In any other list null is text, since it may be a label."""
+    return None if isinstance(value, Text) and value in NULLS else value
+
+
 def _axis_options(name: str, values: Any) -> list[_Option]:
     options = []
     if isinstance(values, dict):
@@ -179,7 +184,7 @@ def _axis_options(name: str, values: Any) -> list[_Option]:
                 raise fail(label, f'"{label}" must map parameters to values. Or give {name} a list, in brackets.')
             options.append(_Option(str(name), str(label), list(changes.items())))
     elif values is not None:
-        options = [_Option(str(name), label_of(value), [(name, value)]) for value in expand(values)]
+        options = [_Option(str(name), label_of(value), [(name, _or_nothing(value))]) for value in expand(values)]
     labels = [option.label for option in options]
     if not labels:
         raise fail(name, f"{name} has no values. Give a list, or a range such as 1..7.")

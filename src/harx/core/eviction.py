@@ -43,6 +43,7 @@ class Keeper:
         self._turn = FileLock(self._jobs / "turn.lock")  # Nothing is marked as used while files are being dropped.
         self._added = 0  # bytes, since the folder was last measured
         self._has_added = False
+        self._at_work: set[object] = set()
 
     def use(self, path: Path) -> None:
         """Call this before reading a file. If it is there, it stays until this process ends."""
@@ -69,8 +70,20 @@ class Keeper:
             with self._turn:
                 self._own.acquire()
 
+    @contextmanager
+    def working(self) -> Iterator[None]:
+        """A job runs inside this block, so no other thread may give up the process's claim."""
+        job = object()
+        self._at_work.add(job)
+        try:
+            yield
+        finally:
+            self._at_work.remove(job)
+
     def leave(self) -> None:
         """Give up this process's claim on what it has used."""
+        if self._at_work:
+            return
         self._own.release(force=True)
         with suppress(OSError):
             Path(self._own.lock_file).unlink()
