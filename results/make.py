@@ -1,6 +1,6 @@
 """Regenerate results/: each spec's tables, the further studies, and the scoreboard with its figures.
 
-Name some of the steps (specs, studies, devices, scoreboard, timeline) to do only those.
+Name some of the steps (specs, methods, studies, devices, scoreboard, timeline) to do only those.
 """
 
 import shlex
@@ -10,6 +10,7 @@ import sys
 import tempfile
 from pathlib import Path
 
+import comparison
 import scoreboard
 import timeline_summary
 
@@ -49,6 +50,13 @@ def specs() -> None:
     shutil.copy(RESULTS / "timeline/figures/main.timeline.png", RESULTS / "figures/timeline.png")
 
 
+def methods() -> None:
+    harx("run", "methods")
+    for table in ("seven", "fresh"):
+        shutil.copy(RESULTS / f"methods/figures/{table}.ranks.png", RESULTS / "figures")
+    comparison.write()
+
+
 def studies() -> None:
     write_studies("README.md", "Further studies", STUDIES)
 
@@ -72,6 +80,7 @@ def write_studies(file: str, heading: str, listed: list[tuple[str, str, str]]) -
 if __name__ == "__main__":
     steps = {
         "specs": specs,
+        "methods": methods,
         "studies": studies,
         "devices": devices,
         "scoreboard": scoreboard.write,

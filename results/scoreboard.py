@@ -1,16 +1,14 @@
 """Gather the specs' stored verdicts into scoreboard.csv, its figure, results/README.md and the README's summary."""
 
 from collections.abc import Iterable, Iterator
-from pathlib import Path
-from statistics import fmean
 from typing import Any
 
+import comparison
 import polars as pl
 import yaml
+from markup import RESULTS, markdown, replace_between
 from matplotlib.figure import Figure
 
-RESULTS = Path(__file__).resolve().parent
-MARKER = "<!-- scoreboard -->\n"  # before and after the README's summary
 # Each spec with stored results, its paper and its data.
 SPECS = {
     "glcm_mhealth": ("Kuncan 2021", "MHEALTH (8 of 10 subjects)"),
@@ -27,11 +25,6 @@ SPECS = {
 # We have no copy of this spec's data, so all its published values are open.
 NOT_RUN = "eps_lda_du_md"
 NOT_RUN_PAPER = "Bhuiyan 2020"
-# Macro-F1 of two other tools under the benchmark's protocol, from one untuned run of each outside this repository.
-PEERS = {
-    "Wide statistics with a blend": [95.3, 94.4, 96.9, 96.1, 56.1, 82.6, 82.9],
-    "MiniRocket with ridge": [95.0, 93.2, 97.2, 97.4, 63.3, 76.3, 81.9],
-}
 VERDICTS = {"reproduced": ("#0072b2", "o"), "explained": ("#009e73", "s"), "open": ("#d55e00", "^")}
 CLAIM_VERDICTS = ("holds", "not shown", "reversed")
 PROTOCOLS = {"as_specified": "As specified", "unseen_subjects": "Unseen subjects"}
@@ -72,17 +65,6 @@ def not_run() -> Iterator[dict[str, Any]]:
                 place = {"paper": NOT_RUN_PAPER, "spec": NOT_RUN, "table": table, "cell": f"{axis}={label}"}
                 verdict = {"verdict": "open", "data": "Not run: we have no copy of DU-MD."}
                 yield place | {"metric": metric, "published": float(value)} | verdict
-
-
-def markdown(header: list[str], rows: Iterable[list[Any]]) -> str:
-    """Numbers are aligned to the right, and floats have one decimal. All the text is the project's own."""
-
-    def line(cells: list[Any]) -> str:
-        return "| " + " | ".join(f"{cell:.1f}" if isinstance(cell, float) else str(cell) for cell in cells) + " |\n"
-
-    rows = list(rows)
-    rule = "".join("---|" if isinstance(cell, str) else "--:|" for cell in rows[0])
-    return line(header) + f"|{rule}\n" + "".join(map(line, rows))
 
 
 def counts(frame: pl.DataFrame, verdicts: Iterable[str]) -> list[int]:
@@ -138,23 +120,6 @@ def base_experiments() -> str:
     return markdown(["Paper", "Data", "Published", *PROTOCOLS.values(), "Seeds"], rows)
 
 
-def benchmark() -> tuple[str, str]:
-    """The headline, and the table behind it."""
-    own = pl.read_csv(RESULTS / "benchmark/scores.csv").filter(table="recommended")
-    names = []
-    for variant, caveat in own["variant", "data"].rows():
-        name = variant.removeprefix("dataset=")
-        names.append(f"{name} (partial)" if caveat else name)
-    chains = {"harx's recommended chain": own["macro_f1"].to_list()} | PEERS
-    headline = (
-        f"On people it has never seen, harx's recommended chain averages a macro-F1 of "
-        f"**{own['macro_f1'].mean():.1f}** over seven data sets, where MiniRocket averages "
-        f"{fmean(PEERS['MiniRocket with ridge']):.1f}.\n"
-    )
-    rows = [[chain, *scores, fmean(scores)] for chain, scores in chains.items()]
-    return headline, markdown(["Macro-F1", *names, "Mean"], rows)
-
-
 def draw(board: pl.DataFrame) -> None:
     """Published against ours: a panel for each paper, with its accuracies large and its other scores small."""
     scores = board.filter(pl.col("metric").is_in(["accuracy", "precision", "recall", "macro_f1"])).drop_nulls("ours")
@@ -189,8 +154,7 @@ def write() -> None:
     board = pl.concat([run, pl.DataFrame(not_run())], how="diagonal").select(COLUMNS)
     board.write_csv(RESULTS / "scoreboard.csv")
     draw(board)
-    headline, peers = benchmark()
-    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark"])
+    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark", "methods"])
     page = [
         "# Scoreboard\n",
         "[scoreboard.csv](scoreboard.csv) has a row and a verdict for every published value. "
@@ -203,11 +167,8 @@ def write() -> None:
         "## Claims\n",
         "A claim counts once for each data set. Each spec's `claims.csv` has the sentences.\n",
         claims_by_paper(),
-        "## The recommended chain\n",
-        headline,
-        peers,
-        "The peers' rows are single runs made outside this repository, under the same protocol. "
-        "`benchmarks/minirocket.py` runs MiniRocket again.\n",
+        "## Other results\n",
+        "[Methods compared](../docs/baselines.md) has the recommended chains beside their peers.\n",
         f"All the tables: {links}; [the timeline](timeline/README.md); and [further studies](studies/README.md).\n",
     ]
     (RESULTS / "README.md").write_text("\n".join(page), "utf-8")
@@ -217,8 +178,6 @@ def write() -> None:
         "Every accuracy that they publish, from [results/](results/README.md). *Explained* means that another "
         "reading of the paper, which is our inference, lands there.\n",
         accuracies_by_paper(board),
-        headline + "\n",
+        comparison.headline() + " [All the methods compared](docs/baselines.md).\n\n",
     ]
-    readme = RESULTS.parent / "README.md"
-    before, _, after = readme.read_text("utf-8").split(MARKER)
-    readme.write_text(MARKER.join([before, "\n".join(summary), after]), "utf-8")
+    replace_between(RESULTS.parent / "README.md", "scoreboard", "\n".join(summary))

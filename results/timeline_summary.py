@@ -4,7 +4,7 @@ from pathlib import Path
 from statistics import fmean
 
 import polars as pl
-from scoreboard import markdown
+from markup import markdown
 
 FOLDER = Path(__file__).resolve().parent / "timeline"
 DEFAULT = "discriminant"
