@@ -1,4 +1,4 @@
-"""Whole commands, by the clock on the wall. A cold run has an empty cache, and kernels that are already compiled."""
+"""A paper's table from its raw files, by the clock on the wall, with an empty cache and compiled kernels."""
 
 import tempfile
 from pathlib import Path
@@ -9,16 +9,12 @@ from harx.datasets.download import locate
 from harx.datasets.motionsense import MotionSense
 
 
-def run(*arguments: str, cores: int = 2, cache: str | None = None) -> float:
-    return command("-m", "harx", "run", *arguments, "--jobs", cores, cores=cores, cache=cache).seconds
+def run(*arguments: str, cores: int = 2) -> float:
+    return command("-m", "harx", "run", *arguments, "--jobs", cores, cores=cores).seconds
 
 
 if __name__ == "__main__":
-    print(f"  harx --help: {min(command('-m', 'harx', '--help').seconds for _ in range(5)):.2f} s")
-    print(f"  demo, with any kernels still to compile: {run('demo'):.1f} s", flush=True)
-    with tempfile.TemporaryDirectory() as cache:
-        cold, *again = (run("glcm_mhealth", cache=cache) for _ in range(3))
-    print(f"  glcm_mhealth: {cold:.1f} s cold, {min(again):.1f} s again", flush=True)
+    run("glcm_mhealth", "--table", "main", "--set", "seeds=1")
     two, one = (run("glcm_motionsense", "--table", "table5", "--set", "seeds=1", cores=cores) for cores in (2, 1))
     report("Table 5 on MotionSense, two cores", two, "one core", one)
     archive = locate("motionsense", MotionSense.source).resolve()

@@ -40,5 +40,6 @@ if __name__ == "__main__":
                 for model in ("true.harx", "false.harx")
             )
             job = f"{days} day(s) with a timeline"
+            report(f"{job}, wall clock", with_timeline.seconds, "without", without.seconds)
             report(f"{job}, processor", with_timeline.processor_seconds, "without", without.processor_seconds)
             report(f"{job}, peak", with_timeline.megabytes, "without", without.megabytes, "MB")

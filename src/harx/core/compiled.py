@@ -43,3 +43,9 @@ def compiled(function: F) -> F:
 def inner(function: F) -> F:
     """For a function that only kernels in its own file call. Numba watches that one file for changes."""
     return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))  # type: ignore[call-overload]
+
+
+def inner_unordered(function: F) -> F:
+    """As `inner`, where sums may be taken in any order, so that the processor can take several terms at once."""
+    options = _OPTIONS | {"fastmath": {"reassoc", "contract"}}
+    return cast(F, numba.njit(function, no_cpython_wrapper=True, **options))  # type: ignore[call-overload]

@@ -8,7 +8,7 @@ from collections.abc import Sequence
 
 import numpy as np
 
-from harx.core.compiled import compiled, inner
+from harx.core.compiled import compiled, inner, inner_unordered
 from harx.core.entropy import clogc
 
 FEATURES = 14
@@ -20,6 +20,8 @@ NO_INFORMATION = 1e-14  # Less is rounding error, which the root in feature 13 w
 
 # For the maximal correlation:
 LANCZOS_VECTORS = 7
+# The columns of `links`, which with `shares` holds a sparse matrix two cells at a time. OPEN is a row's free place.
+FIRST, SECOND, TARGET, OPEN = range(4)
 IRRATIONAL = 0.7548776662466927  # Its multiples, modulo 1, make a starting vector that has no pattern.
 STEPS_PER_ESTIMATE = 6
 EXHAUSTED = 1e-22  # the squared length of a residual that holds no new direction
@@ -27,7 +29,8 @@ CONVERGED = 1e-12  # the least gain between estimates that is worth going on for
 NEARLY_ONE = 1 - 1e-10  # No eigenvalue exceeds 1.
 ABOVE_ONE = 1 + 1e-9
 MOST_LAGUERRE_STEPS = 100
-SMALLEST_LAGUERRE_STEP = 1e-15
+SMALLEST_LAGUERRE_STEP = 1e-8  # The next would be lost in rounding, since convergence is cubic.
+RESCALE = 1e100  # A determinant of many rows would underflow.
 
 
 def haralick_features(
@@ -49,9 +52,8 @@ def haralick_features(
         table=np.full(slots, EMPTY, np.int64),
         cells=np.empty((most_cells, 4), np.int64),
         tallies=np.zeros((4, 2 * levels), np.int64),
-        places=np.empty((2, most_cells), np.uint32),
-        margins=np.empty((2, most_cells)),
-        weights=np.empty(most_cells),
+        links=np.empty((2, samples + most_cells + 1, 4), np.uint32),
+        shares=np.empty((2, samples + most_cells + 1, 2)),
         vectors=np.empty((LANCZOS_VECTORS, 4 * samples + 1)),
         features=features,
     )
@@ -70,9 +72,8 @@ def _fill_features(
     table: np.ndarray,
     cells: np.ndarray,
     tallies: np.ndarray,
-    places: np.ndarray,
-    margins: np.ndarray,
-    weights: np.ndarray,
+    links: np.ndarray,
+    shares: np.ndarray,
     vectors: np.ndarray,
     features: np.ndarray,
 ) -> None:
@@ -85,11 +86,9 @@ def _fill_features(
             total = 2 * pairs if symmetric else pairs
             _first_thirteen(cells, used, total, tallies, c_log_c, features[s, k])
             if maximal:
-                rows, columns = _pack_matrix(cells, used, tallies, places, margins)
-                if rows > 1 and columns > 1:
-                    features[s, k, FEATURES - 1] = _maximal_correlation(
-                        cells, used, total, rows, columns, places, margins, weights, vectors
-                    )
+                features[s, k, FEATURES - 1] = _maximal_correlation(
+                    cells, used, total, symmetric, tallies[BY_ROW], links, shares, vectors
+                )
 
 
 @inner
@@ -207,123 +206,150 @@ def _first_thirteen(
 
 
 @inner
-def _pack_matrix(
-    cells: np.ndarray, used: int, tallies: np.ndarray, places: np.ndarray, margins: np.ndarray
-) -> tuple[int, int]:
-    """Number the occupied rows and columns, and return how many there are of each.
-
-    `places` gets each cell's new row and column, and `margins` the sum of each new row and column.
-    """
-    rows = columns = 0
-    for side in range(2):  # ROW, then COLUMN
-        numbers = tallies[side]  # Borrowed to hold each level's number from 1, or 0 while it has none.
-        occupied = 0
-        for c in range(used):
-            level = cells[c, side]
-            if numbers[level] == 0:
-                margins[side, occupied] = 0.0
-                occupied += 1
-                numbers[level] = occupied
-            places[side, c] = numbers[level] - 1
-            margins[side, places[side, c]] += cells[c, COUNT]
-        for c in range(used):
-            numbers[cells[c, side]] = 0
-        if side == ROW:
-            rows = occupied
-        else:
-            columns = occupied
-    return rows, columns
+def _number_levels(cells: np.ndarray, used: int, numbers: np.ndarray) -> int:
+    """Number the levels that occur from 0, in `cells`, and return how many there are. `numbers` is left zero."""
+    size = 0
+    for c in range(used):
+        for side in range(2):
+            if numbers[cells[c, side]] == 0:
+                size += 1
+                numbers[cells[c, side]] = size
+                cells[size - 1, SLOT] = cells[c, side]  # The hash table no longer needs this column.
+            cells[c, side] = numbers[cells[c, side]] - 1
+    for i in range(size):
+        numbers[cells[i, SLOT]] = 0
+    return size
 
 
 @inner
+def _pack(cells: np.ndarray, used: int, side: int, links: np.ndarray, shares: np.ndarray, margin: np.ndarray) -> int:
+    """The matrix or its transpose, with each row divided by its sum, which goes to `margin`. Returns the links used.
+
+    Link i holds the first two cells of row i. Most rows have no more, so a product seldom waits for its own sums.
+    """
+    for i in range(len(margin)):
+        margin[i] = shares[i, FIRST] = shares[i, SECOND] = 0.0
+        links[i, FIRST] = links[i, SECOND] = 0
+        links[i, OPEN] = 2 * i + 1  # Places count from 1, and 0 means that the row has none free.
+    for c in range(used):
+        margin[cells[c, side]] += cells[c, COUNT]
+    count = len(margin)
+    for c in range(used):
+        row = cells[c, side]
+        # The next link is made ready whether it is needed or not, which is quicker than a branch.
+        links[count, SECOND] = 0
+        shares[count, SECOND] = 0.0
+        links[count, TARGET] = row
+        is_full = links[row, OPEN] == 0
+        place = 2 * count if is_full else np.int64(links[row, OPEN]) - 1
+        count += is_full
+        link, half = place >> 1, place & 1
+        links[link, half] = cells[c, 1 - side]
+        shares[link, half] = cells[c, COUNT] / margin[row]
+        links[row, OPEN] = (place + 2) * (half == FIRST)
+    return count
+
+
+@inner_unordered
+def _multiply(links: np.ndarray, shares: np.ndarray, count: int, vector: np.ndarray, product: np.ndarray) -> None:
+    for i in range(len(product)):
+        product[i] = shares[i, FIRST] * vector[links[i, FIRST]] + shares[i, SECOND] * vector[links[i, SECOND]]
+    for i in range(np.uint64(len(product)), np.uint64(count)):  # Unsigned, to spare the check for a negative index.
+        more = shares[i, FIRST] * vector[links[i, FIRST]] + shares[i, SECOND] * vector[links[i, SECOND]]
+        product[links[i, TARGET]] += more
+
+
+@inner_unordered
 def _maximal_correlation(
     cells: np.ndarray,
     used: int,
     total: int,
-    rows: int,
-    columns: int,
-    places: np.ndarray,
-    margins: np.ndarray,
-    weights: np.ndarray,
+    symmetric: bool,
+    numbers: np.ndarray,
+    links: np.ndarray,
+    shares: np.ndarray,
     vectors: np.ndarray,
 ) -> float:
-    """The second singular value of B = P / sqrt(px py), which is the root of the second eigenvalue of Haralick's Q.
+    """The root of the second eigenvalue of Haralick's Q, which is the product of two matrices as `_pack` gives them.
 
-    The first singular vector is sqrt(py). With it taken out, Lanczos iteration on B'B needs only a largest eigenvalue.
+    Q is symmetric if the levels are weighted by their margin, and its first eigenvector is constant. With that taken
+    out, Lanczos iteration needs only a largest eigenvalue.
     """
-    row, column = places[ROW], places[COLUMN]
-    first_singular = vectors[0]
-    previous, current, residual = vectors[1], vectors[2], vectors[3]
-    halfway = vectors[4]  # B times the current vector
+    size = _number_levels(cells, used, numbers)
+    margin, previous, current = vectors[0, :size], vectors[1, :size], vectors[2, :size]
+    halfway, product = vectors[3, :size], vectors[4, :size]
     diagonal, beside_squared = vectors[5], vectors[6]  # the tridiagonal matrix that the iteration builds
+    links_by_row, shares_by_row = links[ROW], shares[ROW]
+    by_row = by_column = _pack(cells, used, np.int64(ROW), links_by_row, shares_by_row, margin)
+    other_side = ROW if symmetric else COLUMN
+    links_by_column, shares_by_column = links[other_side], shares[other_side]
+    if not symmetric:
+        by_column = _pack(cells, used, other_side, links_by_column, shares_by_column, margin)
 
-    for c in range(used):  # the cells of B
-        weights[c] = cells[c, COUNT] / math.sqrt(margins[ROW, row[c]] * margins[COLUMN, column[c]])
-    residual_squared = 0.0
-    for i in range(columns):
-        first_singular[i] = math.sqrt(margins[COLUMN, i] / total)
-        current[i] = 0.0
-        residual[i] = (i + 1) * (i + 1) * IRRATIONAL % 1.0 - 0.5
-        residual_squared += residual[i] * residual[i]
+    mean = 0.0
+    for i in range(size):
+        multiple = (i + 1) * (i + 1) * IRRATIONAL
+        current[i] = multiple - int(multiple)
+        previous[i] = 0.0
+        mean += current[i] * margin[i] / total
+    squared = 0.0
+    for i in range(size):
+        current[i] -= mean
+        squared += current[i] * current[i] * margin[i]
 
     eigenvalue = -1.0
-    for step in range(4 * columns):
-        beside_squared[step] = residual_squared
-        length = math.sqrt(residual_squared)
-        along_first = 0.0
-        for i in range(columns):
-            previous[i] = current[i]
-            current[i] = residual[i] / length
-            along_first += first_singular[i] * current[i]
+    for step in range(4 * size if squared > EXHAUSTED else 0):
+        # `current` has the length `length`, and `previous` the length 1.
+        beside_squared[step] = squared
+        length = math.sqrt(squared)
+        inverse_length = 1 / length
+        _multiply(links_by_row, shares_by_row, by_row, current, halfway)
+        _multiply(links_by_column, shares_by_column, by_column, halfway, product)
+        along = mean = 0.0
+        for i in range(size):
+            along += product[i] * margin[i] * current[i]
+            mean += product[i] * margin[i]
+        mean /= total
+        along = (along - mean * mean * total) / squared  # Rounding brings a constant part back into `current`.
+        diagonal[step] = along
+        squared = 0.0
+        for i in range(size):
+            residual = (product[i] - mean - along * current[i]) * inverse_length - length * previous[i]
+            previous[i] = current[i] * inverse_length
+            current[i] = residual
+            squared += residual * residual * margin[i]
 
-        # The residual is B'B times the current vector, less its parts along the first, previous and current ones.
-        for i in range(columns):
-            residual[i] = -along_first * first_singular[i] - length * previous[i]
-        for i in range(rows):
-            halfway[i] = 0.0
-        for c in range(used):
-            halfway[row[c]] += weights[c] * current[column[c]]
-        for c in range(used):
-            residual[column[c]] += weights[c] * halfway[row[c]]
-        along_current = 0.0
-        for i in range(columns):
-            along_current += residual[i] * current[i]
-        diagonal[step] = along_current
-        residual_squared = 0.0
-        for i in range(columns):
-            residual[i] -= along_current * current[i]
-            residual_squared += residual[i] * residual[i]
-
-        exhausted = residual_squared < EXHAUSTED
+        exhausted = squared < EXHAUSTED
         if exhausted or (step + 1) % STEPS_PER_ESTIMATE == 0:
             last_estimate = eigenvalue
             eigenvalue = _largest_eigenvalue(diagonal, beside_squared, step + 1)
             if exhausted or eigenvalue - last_estimate < CONVERGED or eigenvalue > NEARLY_ONE:
                 break
-    return math.sqrt(min(1.0, max(0.0, eigenvalue)))
+    return math.sqrt(min(1.0, eigenvalue)) if eigenvalue > NO_INFORMATION else 0.0
 
 
-@inner
+@inner_unordered
 def _largest_eigenvalue(diagonal: np.ndarray, beside_squared: np.ndarray, size: int) -> float:
     """Of a tridiagonal matrix T whose eigenvalues are at most 1, by Laguerre's method, which descends from above.
 
-    The determinant of x - T is the product of its pivots, so Laguerre's G and H are sums over them. `slope` and
-    `curve` are a pivot's first and second derivatives in x, each divided by the pivot.
+    The determinant of x - T, and its `slope` and `curve` in x, each follow from those of the two smaller corners.
     """
     x = ABOVE_ONE
     for _ in range(MOST_LAGUERRE_STEPS):
-        inverse_pivot = slope = curve = 0.0
-        g = h = 0.0
+        value = 1.0
+        slope = curve = last_value = last_slope = last_curve = 0.0
         for i in range(size):
-            eliminated = beside_squared[i] * inverse_pivot
-            pivot = x - diagonal[i] - eliminated
-            if pivot <= 0:  # Within rounding error, x has reached the eigenvalue.
-                return x
-            inverse_pivot = 1 / pivot
-            curve = eliminated * (curve - 2 * slope * slope) * inverse_pivot
-            slope = (1 + eliminated * slope) * inverse_pivot
-            g += slope
-            h = h + slope * slope - curve
+            own, beside = x - diagonal[i], beside_squared[i]
+            curve, last_curve = own * curve + (2 * slope - beside * last_curve), curve
+            slope, last_slope = own * slope + (value - beside * last_slope), slope
+            value, last_value = own * value - beside * last_value, value
+            if abs(slope) < 1 / RESCALE:
+                value, slope, curve = value * RESCALE, slope * RESCALE, curve * RESCALE
+                last_value, last_slope, last_curve = last_value * RESCALE, last_slope * RESCALE, last_curve * RESCALE
+        if value <= 0:  # Within rounding error, x has reached the eigenvalue.
+            return x
+        g = slope / value
+        h = g * g - curve / value
         discriminant = max(0.0, (size - 1) * (size * h - g * g))
         step = size / (g + math.sqrt(discriminant))
         x -= step

@@ -17,6 +17,7 @@ SPANS = (0.25, 0.5, 1.0, 1.75, 2.5)  # seconds from a kernel's first tap to its 
 CHANCE_OF_USE = 0.35  # that a kernel reads a given signal of its sensor
 LEVEL_SPREAD = 0.6  # the deviation of the random levels, in deviations of the response
 RESPONSES_PER_SECOND = 25  # Responses change slowly at the longer spans, so about this many are enough.
+VALUES_AT_ONCE = 2**16  # The patches and responses of so many stay in the processor's cache.
 DEVIATION_FLOOR = 1e-3  # keeps the logarithm finite
 SCALE_FLOOR = 1e-300  # keeps a flat window from being divided by zero
 
@@ -96,9 +97,11 @@ class Kernels(MotionFamily, name="kernels"):
             # Scaled to at most 1, any window fits in single precision.
             scale = np.abs(own).max(axis=(1, 2))[:, None] + SCALE_FLOOR
             scaled = (own / scale[:, None]).astype(np.float32, order="C")
+            by_few = np.array_split(scaled, min(len(scaled), 1 + scaled.size // VALUES_AT_ONCE))
             for span in SPANS:
                 weights, levels = _draw_kernels(rng, sensor)
-                deviation, share = _measure_responses(weights @ self._patches(scaled, span), levels)
+                measured = [_measure_responses(weights @ self._patches(few, span), levels) for few in by_few]
+                deviation, share = map(np.vstack, zip(*measured, strict=True))
                 columns += [np.log(deviation * scale + DEVIATION_FLOOR), share]
         return np.hstack(columns)
 

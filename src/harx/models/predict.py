@@ -2,18 +2,21 @@
 
 import math
 from collections import Counter, defaultdict
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
 from fractions import Fraction
-from typing import NamedTuple
+from functools import partial
+from typing import Any, NamedTuple
 
+import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
 from harx.core import fitting, progress
 from harx.core.errors import InputError
 from harx.core.recordings import Recording
+from harx.core.threads import in_order
 from harx.experiments import tasks
 from harx.experiments.matrix import BATCH_VALUES, build_family
 from harx.models.incoming import Incoming, Part
@@ -28,6 +31,7 @@ from harx.timeline.labels import NOT_WORN, Labels, unknown_mark
 from harx.timeline.stage import Evidence
 
 MARGIN = 120  # seconds read again on each side of a block, in which filters settle
+MOST_THREADS = 4  # for features. Reading the file keeps up with no more.
 
 
 class _Batch(NamedTuple):
@@ -35,7 +39,7 @@ class _Batch(NamedTuple):
 
     start: np.ndarray
     end: np.ndarray
-    features: np.ndarray
+    features: Callable[[], np.ndarray]
     motion: np.ndarray | None  # as `wear.summarise` gives it, if the model looks for a device that is not worn
 
 
@@ -92,10 +96,9 @@ class _Windower:
         values = len(starts) * length * len(self.model.channels)
         for batch in np.array_split(starts, min(len(starts), 1 + values // BATCH_VALUES)):
             span = recording.samples[batch[0] : batch[-1] + length]
-            lengths = np.full(len(batch), length)
-            blocks = [tasks.extract(family, span, columns, batch - batch[0], lengths) for family, columns in families]
+            features = partial(_features, families, span, batch - batch[0], np.full(len(batch), length))
             start = part.start + batch / self.rate
-            yield _Batch(start, start + length / self.rate, np.hstack(blocks), self._motion(part, batch))
+            yield _Batch(start, start + length / self.rate, features, self._motion(part, batch))
 
     def _motion(self, part: Part, starts: np.ndarray) -> np.ndarray | None:
         """Of the step in the middle of each window, before preprocessing, which may have taken out the noise."""
@@ -109,6 +112,16 @@ class _Windower:
         first = int(part.first * self.resampling)
         stop = samples - length + 1 if part.stop is None else int(part.stop * self.resampling)
         return np.arange(first, stop, self.step or max(1, length))
+
+
+def _features(families: list[Any], span: np.ndarray, starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
+    return np.hstack([tasks.extract(family, span, columns, starts, lengths) for family, columns in families])
+
+
+def _threads(model: FittedChain) -> int:
+    """A plug-in may not be safe to call from two at once."""
+    is_own = all(step.cls.__module__.startswith("harx.") for step in model.features)
+    return min(MOST_THREADS, joblib.cpu_count()) if is_own else 1
 
 
 def _wants_wear(model: FittedChain) -> bool:
@@ -126,8 +139,9 @@ def predict(model: FittedChain, files: Sequence[File], options: Options, name: s
     incoming = Incoming(model, files, options, notes)
     held: dict[str, list[np.ndarray]] = defaultdict(list)
     with threadpool_limits(1), progress.track("Labelling", None) as advance:
-        for piece_number, batch in _numbered_batches(model, incoming, notes):
-            for column, values in _what_to_hold(model, batch).items():
+        batches = _numbered_batches(model, incoming, notes)
+        for piece_number, batch, features in in_order(_with_features, batches, _threads(model)):
+            for column, values in _what_to_hold(model, batch, features).items():
                 held[column].append(values)
             held["piece"].append(np.full(len(batch.start), piece_number))
             advance(len(batch.start))
@@ -145,12 +159,17 @@ def predict(model: FittedChain, files: Sequence[File], options: Options, name: s
     return Labelled(name, _decide(model, windows), zone, sentences(notes))
 
 
-def _what_to_hold(model: FittedChain, batch: _Batch) -> dict[str, np.ndarray]:
+def _with_features(numbered: tuple[int, _Batch]) -> tuple[int, _Batch, np.ndarray]:
+    piece_number, batch = numbered
+    return piece_number, batch, batch.features()
+
+
+def _what_to_hold(model: FittedChain, batch: _Batch, features: np.ndarray) -> dict[str, np.ndarray]:
     """A model with memory must run over whole pieces, so its few inputs are held. Of the rest, only the answers are."""
     held = {"start": batch.start, "end": batch.end}
     if batch.motion is not None:
         held["motion"] = batch.motion
-    inputs = tasks.reduce(model.selectors, batch.features)
+    inputs = tasks.reduce(model.selectors, features)
     if model.classifier.memory:
         return held | {"inputs": inputs}
     return held | _evidence(model, inputs, model.classifier.predict_proba(inputs))

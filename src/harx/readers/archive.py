@@ -7,9 +7,7 @@ import os
 import re
 import zipfile
 import zlib
-from collections import deque
 from collections.abc import Callable, Iterator, Sequence
-from concurrent.futures import ThreadPoolExecutor
 from contextlib import contextmanager, suppress
 from functools import cached_property, partial
 from pathlib import Path
@@ -18,6 +16,7 @@ from typing import IO, Any
 from harx.core import progress
 from harx.core.errors import InputError
 from harx.core.recordings import natural
+from harx.core.threads import in_order
 
 MAX_UNPACKED = 32 * 2**30  # bytes in all
 MAX_MEMBER = 4 * 2**30  # bytes in one file
@@ -27,7 +26,6 @@ MAX_DEPTH = 8  # of zips inside zips
 DAMAGE = (zipfile.BadZipFile, zlib.error, lzma.LZMAError, EOFError, OSError, NotImplementedError, RuntimeError)
 
 _UNPACKING_THREADS = 2
-_FILES_AHEAD = 4
 _MARKED_UTF8 = 0x800  # among an entry's flags
 _LITTER_NAMES = ("__MACOSX", ".DS_Store", ".git")
 _LITTER_PREFIXES = ("._", "~$")
@@ -80,15 +78,10 @@ class Archive:
 
     def each(self, matches: Sequence[re.Match[str]]) -> Iterator[tuple[re.Match[str], bytes, str]]:
         """Each match, its file's content, and its `where`. Threads unpack a few files ahead of the parser."""
-        with (
-            ThreadPoolExecutor(_UNPACKING_THREADS) as pool,
-            progress.track(f"Reading {self.path.name}", len(matches)) as advance,
-        ):
-            ahead = deque(pool.submit(self.read, match.string) for match in matches[:_FILES_AHEAD])
-            for i, match in enumerate(matches):
-                if i + _FILES_AHEAD < len(matches):
-                    ahead.append(pool.submit(self.read, matches[i + _FILES_AHEAD].string))
-                yield match, ahead.popleft().result(), self.where(match.string)
+        contents = in_order(self.read, (match.string for match in matches), _UNPACKING_THREADS)
+        with progress.track(f"Reading {self.path.name}", len(matches)) as advance:
+            for match, content in zip(matches, contents, strict=True):
+                yield match, content, self.where(match.string)
                 advance(1)
 
     def read(self, name: str) -> bytes:
