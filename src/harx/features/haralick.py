@@ -5,6 +5,7 @@ A window of n samples has fewer than n pairs, so the matrix is held as a list of
 
 import math
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 
@@ -280,7 +281,8 @@ def _maximal_correlation(
     halfway, product = vectors[3, :size], vectors[4, :size]
     diagonal, beside_squared = vectors[5], vectors[6]  # the tridiagonal matrix that the iteration builds
     links_by_row, shares_by_row = links[ROW], shares[ROW]
-    by_row = by_column = _pack(cells, used, np.int64(ROW), links_by_row, shares_by_row, margin)
+    row_side: Any = np.int64(ROW)  # For a bare constant, Numba would compile `_pack` a second time.
+    by_row = by_column = _pack(cells, used, row_side, links_by_row, shares_by_row, margin)
     other_side = ROW if symmetric else COLUMN
     links_by_column, shares_by_column = links[other_side], shares[other_side]
     if not symmetric:
