@@ -64,7 +64,7 @@ def test_motionsense_ignores_litter_and_extra_folders():
     ],
 )
 def test_a_damaged_file_is_named_with_its_line(damage, message):
-    install("mhealth", {name: damage(text) for name, text in mhealth_files().items()})
+    install("mhealth", {name: damage(text) if "subject1" in name else text for name, text in mhealth_files().items()})
     with pytest.raises(InputError, match=message):
         load("mhealth")
 

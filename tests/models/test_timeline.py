@@ -110,9 +110,9 @@ def test_a_day_without_data_is_listed(model):
     assert minutes_by_day(model.timeline(days)) == {"2024-03-09": 1, "2024-03-10": 0, "2024-03-11": 1}
 
 
-def test_a_model_without_the_key_has_no_marks_and_keeps_its_format(people):
+def test_a_model_without_the_key_has_no_marks_and_no_stage(people):
     library.train(SPEC | {"timeline": False}, data=people, jobs=1, out="plain.harx")
-    assert json.loads(zipfile.ZipFile("plain.harx").read("model.json"))["format"] == 1
+    assert "timeline" not in json.loads(zipfile.ZipFile("plain.harx").read("model.json"))
     assert set(library.load_model("plain.harx").timeline(table([("shake", 60)])).seconds) == {"sit", "walk", "run"}
 
 
@@ -218,5 +218,7 @@ def test_a_damaged_timeline_is_refused(model, array, damage):
         arrays[array] = whole[:-1] if damage == "short" else whole.astype(object)
     content = io.BytesIO()
     np.savez(content, **arrays)
+    members["timeline.npz"] = content.getvalue()
+    members[model_file.CHECKSUM] = model_file._checksum(members)  # so that the arrays themselves are judged
     with pytest.raises(InputError, match="not a whole harx model"):
-        library.load_model(write(Path("bad.zip"), members | {"timeline.npz": content.getvalue()}))
+        library.load_model(write(Path("bad.zip"), members))
