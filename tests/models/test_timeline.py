@@ -14,6 +14,7 @@ from PIL import Image
 
 import harx as library
 from harx import InputError, Recording
+from harx.models import model_file
 
 RATE = 10
 NAMES = ["acc_x", "acc_y", "acc_z"]
