@@ -28,9 +28,9 @@ def ranked(table: str) -> str:
     rows = []
     for method, rank, p in ranks.select("method", "Mean rank", "p").rows():
         shown_p = "" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
-        rows.append([method, *by_method[method], f"**{means(table)[method]:.1f}**", rank, shown_p])
+        rows.append([method, f"**{means(table)[method]:.1f}**", rank, shown_p, *by_method[method]])
     picture = f"![Mean macro-F1 against the time to train and to label](../results/figures/{table}.ranks.png)\n"
-    return markdown(["Macro-F1", *wide.columns[1:], "Mean", "Mean rank", "p"], rows) + "\n" + picture
+    return markdown(["Macro-F1", "Mean", "Mean rank", "p", *wide.columns[1:]], rows) + "\n" + picture
 
 
 def against_public() -> str:
