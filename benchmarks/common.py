@@ -26,11 +26,11 @@ def best_of(work: Callable[[], object], repeats: int = 3) -> float:
     return min(times)
 
 
-def command(*arguments: object, cache: str | None = None, cores: int | None = None) -> Cost:
-    """Run Python with these arguments, in a folder of its own. Without `cache`, harx's cache is empty."""
+def command(*arguments: object, cores: int | None = None) -> Cost:
+    """Run Python with these arguments, in a folder of its own and with harx's cache empty."""
     with tempfile.TemporaryDirectory() as folder, tempfile.TemporaryFile("w+") as log:
         data = {"HARX_DATA": os.path.realpath(os.environ["HARX_DATA"])} if "HARX_DATA" in os.environ else {}
-        environment = os.environ | data | {"HARX_CACHE": cache or folder}
+        environment = os.environ | data | {"HARX_CACHE": folder}
         cost = Path(folder, "cost.json")
         launcher = [sys.executable, __file__, cost, cores or 0, *arguments]
         if subprocess.run(list(map(str, launcher)), cwd=folder, env=environment, stdout=log, stderr=log).returncode:

@@ -25,10 +25,11 @@ def ranked(table: str) -> str:
     wide = scores(table).pivot("dataset", index="method", values="macro_f1")
     by_method = {method: own for method, *own in wide.rows()}
     ranks = pl.read_csv(METHODS / f"tables/{table}.ranks.csv")
+    mean_of = means(table)
     rows = []
     for method, rank, p in ranks.select("method", "Mean rank", "p").rows():
         shown_p = "" if p is None else "<0.001" if p < 0.001 else f"{p:.3f}"
-        rows.append([method, f"**{means(table)[method]:.1f}**", rank, shown_p, *by_method[method]])
+        rows.append([method, f"**{mean_of[method]:.1f}**", rank, shown_p, *by_method[method]])
     picture = f"![Mean macro-F1 against the time to train and to label](../results/figures/{table}.ranks.png)\n"
     return markdown(["Macro-F1", "Mean", "Mean rank", "p", *wide.columns[1:]], rows) + "\n" + picture
 

@@ -13,8 +13,8 @@ from pathlib import Path
 import comparison
 import scoreboard
 import timeline_summary
+from markup import RESULTS
 
-RESULTS = Path(__file__).resolve().parent
 # Title, command, and the tables of its output to keep.
 STUDIES = [
     ("The 150-sample LDA reading", "audit eps_lda_uci_har --table table2_small", "ladder checks"),

@@ -26,12 +26,13 @@ from harx.preprocess.resample import Resample
 from harx.readers.listing import File
 from harx.readers.notes import Notes, sentences
 from harx.readers.options import Options
+from harx.spec import registry
 from harx.timeline import wear
 from harx.timeline.labels import NOT_WORN, Labels, unknown_mark
 from harx.timeline.stage import Evidence
 
 MARGIN = 120  # seconds read again on each side of a block, in which filters settle
-MOST_THREADS = 4  # for features. Reading the file keeps up with no more.
+MOST_THREADS = 4  # for features. Each holds a batch in memory.
 
 
 class _Batch(NamedTuple):
@@ -120,7 +121,7 @@ def _features(families: list[Any], span: np.ndarray, starts: np.ndarray, lengths
 
 def _threads(model: FittedChain) -> int:
     """A plug-in may not be safe to call from two at once."""
-    is_own = all(step.cls.__module__.startswith("harx.") for step in model.features)
+    is_own = all(registry.is_own(step.cls) for step in model.features)
     return min(MOST_THREADS, joblib.cpu_count()) if is_own else 1
 
 

@@ -40,7 +40,7 @@ def loads(content: bytes) -> Any:
         value = skops.io.loads(content, trusted=trusted)
     parts = value if type(value) is list else [value]
     changes = [warning.message for warning in caught if isinstance(warning.message, InconsistentVersionWarning)]
-    if changes and not all(type(part).__module__.startswith("harx.") for part in parts):
+    if changes and not all(registry.is_own(type(part)) for part in parts):
         message = (
             f"The model was trained with scikit-learn {changes[0].original_sklearn_version}, and this is "
             f"{changes[0].current_sklearn_version}. If its labels look wrong, train it again."

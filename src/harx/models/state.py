@@ -23,7 +23,7 @@ def _own_classes() -> dict[str, type]:
     classes: dict[str, type] = {cls.__name__: cls for cls in (Channel, *plain.KINDS)}
     for section in ("selector", "classifier"):
         for name, cls in registry.components(section).items():
-            if cls.__module__.startswith("harx."):
+            if registry.is_own(cls):
                 classes[f"{section}.{name}"] = cls
     return classes
 

@@ -85,6 +85,11 @@ def component(section: str, name: str) -> Any:
     return components(section)[name]
 
 
+def is_own(cls: type) -> bool:
+    """Whether the class is harx's, and not a plug-in's."""
+    return cls.__module__.startswith("harx.")
+
+
 def settable(section: str, name: str) -> dict[str, Parameter]:
     """The keys that a spec may give with this component."""
     declared = parameters(component(section, name))
