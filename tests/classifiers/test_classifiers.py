@@ -6,6 +6,7 @@ from sklearn.datasets import load_digits, load_wine, make_classification
 from sklearn.ensemble import ExtraTreesClassifier, RandomForestClassifier, VotingClassifier
 from sklearn.linear_model import LogisticRegression
 from sklearn.multiclass import OneVsRestClassifier
+from sklearn.neural_network import MLPClassifier
 from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import FunctionTransformer, MinMaxScaler, StandardScaler
 from sklearn.svm import SVC
@@ -27,7 +28,28 @@ def test_svm_is_linear_on_inputs_from_0_to_1():
 
 
 def test_mlp_has_wekas_hidden_size():
-    assert MLP(random_state=0).fit(*load_wine(return_X_y=True)).model_.coefs_[0].shape == (13, 8)
+    assert MLP(random_state=0).fit(*load_wine(return_X_y=True)).model_.hidden.weights.shape == (13, 8)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("classes", [2, 5])
+@pytest.mark.parametrize(("solver", "epochs", "tolerance"), [("adam", 500, 1e-3), ("lbfgs", 8, 1e-4)])
+def test_mlp_gives_scikit_learns_network_for_the_same_seed(classes, solver, epochs, tolerance):
+    X, y = make_classification(450, 8, n_informative=5, n_classes=classes, random_state=0)
+    theirs = MLPClassifier(
+        (7,), "logistic", solver=solver, learning_rate_init=0.01, max_iter=epochs, tol=tolerance, random_state=3
+    )
+    theirs.fit(X.astype(np.float32), y)
+    assert solver == "lbfgs" or theirs.n_iter_ < epochs  # So the stopping rule is compared too.
+    ours = MLP(7, solver, epochs, scale="none", random_state=3).fit(X, y)
+    np.testing.assert_allclose(ours.predict_proba(X), theirs.predict_proba(X), atol=1e-3)
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("model", [MLP(scale="none"), SVM(scale="none"), SVM("rbf", gamma=1, scale="none")], ids=repr)
+def test_inputs_that_overflow_are_refused(model):
+    with pytest.raises(ValueError, match="overflowed"):
+        model.fit([[1e200, 1], [-1e200, 2], [3e200, 0], [-2e200, 1]], [0, 1, 0, 1])
 
 
 @pytest.mark.slow
@@ -77,12 +99,28 @@ def test_forest_on_constant_features_gives_the_class_shares():
     assert forest.predict_proba([[0, 0]]).tolist() == [[0.25, 0.75]]
 
 
-@pytest.mark.parametrize("gamma", [None, 0.5])
-def test_the_shared_kernel_gives_libsvms_margins(gamma):
-    X, y = make_classification(700, 8, n_informative=5, n_classes=4, random_state=0)
-    ours = SVM("rbf", gamma=gamma, multiclass="one_against_all", scale="none").fit(X[:400], y[:400])
-    theirs = OneVsRestClassifier(SVC(gamma=gamma or "scale")).fit(X[:400], y[:400])
-    np.testing.assert_allclose(ours.model_.decision_function(X), theirs.decision_function(X), atol=5e-3)
+# The rows of a machine fit one working set or need many. With a gamma of 20, single precision is not enough.
+@pytest.mark.parametrize("rows", [60, 700])
+@pytest.mark.parametrize("classes", [2, 4])
+@pytest.mark.parametrize(("kernel", "gamma", "c"), [("linear", None, 1), ("rbf", None, 30), ("rbf", 20, 1)])
+def test_an_svm_has_libsvms_margins(rows, classes, kernel, gamma, c):
+    X, y = make_classification(rows + 50, 8, n_informative=5, n_classes=classes, random_state=0)
+    X += 100
+    machine = SVC(kernel=kernel, C=c, gamma=gamma or "scale", tol=1e-6, decision_function_shape="ovo")
+    ours = SVM(kernel, c, gamma, "one_against_all", "none").fit(X[:rows], y[:rows]).model_.decision_function(X)
+    theirs = OneVsRestClassifier(machine).fit(X[:rows] - 100, y[:rows]).decision_function(X - 100)
+    np.testing.assert_allclose(ours[:, 1] if classes == 2 else ours, theirs, atol=0.01)
+
+    ours = SVM(kernel, c, gamma, scale="none").fit(X[:rows], y[:rows]).predict(X)
+    machine.set_params(decision_function_shape="ovr", break_ties=True)
+    assert np.mean(ours == machine.fit(X[:rows] - 100, y[:rows]).predict(X - 100)) > 0.98
+
+
+def test_an_svm_on_paper():
+    # The two nearest rows lie on the margins, at 2 and 6. Equal rows of both classes cancel, and give no curvature.
+    X, y = [[0], [2], [6], [9], [4], [4]], ["sit", "sit", "walk", "walk", "sit", "walk"]
+    margins = SVM(c=10, scale="none").fit(X, y).model_.decision_function(np.array([[2.0], [4], [6]]))
+    np.testing.assert_allclose(margins[:, 1], [-1, 0, 1], atol=2e-3)
 
 
 @pytest.mark.parametrize("classes", [2, 4])
@@ -102,6 +140,47 @@ def test_the_blend_is_the_weighted_vote_of_scikit_learns_two(classes, balanced):
     for model in (ours, theirs):
         model.fit(X[:300], y[:300])
     np.testing.assert_allclose(ours.predict_proba(X[300:]), theirs.predict_proba(X[300:]), atol=1e-5)
+
+
+@pytest.mark.parametrize("classes", [2, 5, 19])
+@pytest.mark.parametrize("balanced", [False, True])
+def test_the_compiled_linear_model_is_scikit_learns(classes, balanced):
+    X, y = make_classification(503, 30, n_informative=9, n_classes=classes, random_state=0)
+    y[:100] = 0
+    ours, theirs = (Blend(1, c=0.05, balanced=balanced, implementation=way) for way in ("compiled", "scikit-learn"))
+    np.testing.assert_allclose(ours.fit(X, y).predict_proba(X), theirs.fit(X, y).predict_proba(X), atol=3e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("balanced", [False, True])
+def test_the_compiled_trees_are_as_like_scikit_learns_as_those_of_another_seed(balanced):
+    X, y = make_classification(2000, 16, n_informative=6, n_classes=4, weights=[0.6, 0.2, 0.15], random_state=0)
+
+    def votes(way, seed):
+        blend = Blend(0, 200, balanced=balanced, random_state=seed, implementation=way)
+        return blend.fit(X[:800], y[:800]).predict_proba(X[800:])
+
+    theirs = votes("scikit-learn", 0)
+    between_seeds = np.abs(votes("scikit-learn", 1) - theirs).mean()
+    assert np.abs(votes("compiled", 0) - theirs).mean() == pytest.approx(between_seeds, rel=0.1)
+
+
+@pytest.mark.parametrize("way", ["compiled", "scikit-learn"])
+def test_the_trees_get_the_planted_features(way):
+    rng = np.random.default_rng(0)
+    X = rng.normal(size=(1000, 60))
+    X[:, 5] = 1
+    y = (X[:, [3, 17, 42]] > 0) @ [1, 2, 4]
+    blend = Blend(0, 5, tree_features=3, random_state=0, implementation=way).fit(X, y)
+    assert sorted(blend.columns_) == [3, 17, 42]
+    assert (blend.predict(X) == y).all()
+
+
+def test_compiled_trees_weigh_the_classes_of_rows_that_cannot_be_told_apart():
+    X, y = np.ones((4, 2)), ["a", "b", "b", "b"]
+    for balanced, shares in ((False, [0.25, 0.75]), (True, [0.5, 0.5])):
+        blend = Blend(0, 3, balanced=balanced, implementation="compiled").fit(X, y)
+        np.testing.assert_allclose(blend.predict_proba(X[:1]), [shares])
 
 
 @pytest.mark.parametrize(("smallest_parent", "shares"), [(4, [0, 1]), (5, [0.75, 0.25])])

@@ -1,3 +1,4 @@
+from collections import namedtuple
 from dataclasses import replace
 
 import numpy as np
@@ -6,7 +7,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 
 from harx.classifiers import GFFSM
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machine, Replay, memberships
+from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machines, Replay, memberships
 from harx.engine import workers
 from harx.experiments.folds import Fold
 from harx.experiments.learn import Learner
@@ -14,13 +15,13 @@ from harx.experiments.prepare import Preparer
 from harx.spec.load import load
 
 QUICK = {"name": "gffsm", "population": 8, "generations": 4}
+Machine = namedtuple("Machine", "rules conditions corners")
 
 
 def activations(machine, X, recordings=None):
     X = np.reshape(X, (len(X), -1))
     replay = Replay(X, np.zeros(len(X)) if recordings is None else recordings, machine.rules.max() + 1)
-    replay.run(machine)
-    return replay.activations
+    return replay.activations(Machines(machine.rules, machine.conditions[None], machine.corners[None]))
 
 
 def test_a_machine_on_paper():
@@ -67,6 +68,17 @@ def test_each_compiled_step_equals_the_formula(seed):
         np.testing.assert_allclose(compiled, expected, atol=1e-3)
         active = compiled
         spent = np.where(active > 0.5, spent + 1, 0)
+
+
+@pytest.mark.parametrize("count", [1, 8, 19])
+def test_machines_that_run_side_by_side_have_the_errors_that_each_has_alone(count):
+    machines = [random_machine(seed)[0] for seed in range(count)]
+    rng = np.random.default_rng(0)
+    X, truth, recordings = rng.normal(size=(60, 2)), rng.integers(-1, 3, 60), np.arange(60) // 25
+    rules, conditions, corners = (np.array(parts) for parts in zip(*machines, strict=True))
+    together = Replay(X, recordings, 3, truth).errors(Machines(rules[0], conditions, corners))
+    alone = [abs(activations(machine, X, recordings) - np.eye(3)[truth])[truth >= 0].mean() for machine in machines]
+    np.testing.assert_allclose(together, alone, rtol=1e-5)
 
 
 @given(st.integers(0, 10_000))

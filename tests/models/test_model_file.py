@@ -23,11 +23,14 @@ import sklearn.base
 import skops.io
 from helpers import ROOT, frame, load, need_library_of, save, write
 from sklearn.linear_model import RidgeClassifier
+from sklearn.multiclass import OneVsRestClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.svm import SVC
 
 from harx import HarxWarning, InputError, cli
-from harx.classifiers import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes, svm
+from harx.classifiers import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes
 from harx.classifiers.base import Standard
-from harx.models import model_file, state
+from harx.models import model_file, plain, skops_objects, state
 from harx.spec.registry import components
 
 FIRST = ROOT / "tests/data/format1"
@@ -107,10 +110,8 @@ WRAPPERS = [
 
 @pytest.mark.filterwarnings("ignore")
 @pytest.mark.parametrize("classes", [1, 2, 3, 5])
-@pytest.mark.parametrize("kernel_rows", [0, 1000])
 @pytest.mark.parametrize("wrapper", WRAPPERS, ids=repr)
-def test_arrays_give_scikit_learns_probabilities(monkeypatch, wrapper, classes, kernel_rows):
-    monkeypatch.setattr(svm, "MAX_KERNEL_ROWS", kernel_rows)
+def test_arrays_give_the_fitted_models_probabilities(wrapper, classes):
     rng = np.random.default_rng(classes)
     y = np.arange(80) % classes
     X, new = rng.normal(size=(2, 80, 6)) + y[:, None] * rng.normal(size=6)
@@ -120,6 +121,35 @@ def test_arrays_give_scikit_learns_probabilities(monkeypatch, wrapper, classes, 
     assert all(name.endswith(".npy") for name in members)
     np.testing.assert_allclose(opened.predict_proba(new), fitted.predict_proba(new), atol=1e-5)
     assert opened.get_params() == fitted.get_params()
+
+
+@pytest.mark.filterwarnings("ignore")
+@pytest.mark.parametrize("classes", [2, 4])
+@pytest.mark.parametrize(
+    ("wrapper", "model"),
+    [
+        (MLP(), MLPClassifier((4,), "logistic", max_iter=20)),
+        *((SVM(), SVC(kernel=kernel)) for kernel in ("linear", "rbf")),
+        *((SVM(), OneVsRestClassifier(SVC(kernel=kernel))) for kernel in ("linear", "rbf")),
+    ],
+)
+def test_scikit_learns_networks_and_machines_in_old_files_become_arrays(wrapper, model, classes):
+    rng = np.random.default_rng(classes)
+    y = np.arange(80) % classes
+    X, new = rng.normal(size=(2, 80, 6)) + y[:, None] * rng.normal(size=6)
+    old = sklearn.base.clone(wrapper).fit(X, y)
+    old.model_ = sklearn.base.clone(model).fit(old._scaled(X), y)
+    made = plain.made_plain(old)
+    assert isinstance(made.model_, plain.KINDS)
+    np.testing.assert_allclose(made.predict_proba(new), old.predict_proba(new), atol=1e-5)
+
+
+@pytest.mark.parametrize("wrapper", [MLP(epochs=5), SVM(), SVM("rbf")], ids=repr)
+def test_the_models_that_a_subclass_inherits_are_trusted(wrapper):
+    X, y = np.random.default_rng(0).normal(size=(30, 4)), np.arange(30) % 3
+    model = sklearn.base.clone(wrapper).fit(X, y).model_
+    opened = skops_objects.loads(skops_objects.dumps(model))
+    np.testing.assert_array_equal(opened.decision_function(X), model.decision_function(X))
 
 
 class Ridge(Standard, name="ridge"):

@@ -11,6 +11,7 @@ import math
 from typing import Any, Literal, NamedTuple, Self
 
 import numpy as np
+from numba.cpython.unsafe.numbers import trailing_zeros
 from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
@@ -20,6 +21,9 @@ from harx.core.entropy import clogc
 from harx.core.errors import InputError
 
 BINS = 256
+COLUMNS_AT_ONCE = 16  # while binning, so that they stay in the processor's cache
+ONE = np.uint64(1)  # Numba would make a float of an unsigned number plus a signed one.
+WORD_BITS = np.uint64(64)  # `occupied` has a bit for each bin, in words of this size.
 
 # The columns of `sample`, which lists the rows that a tree is grown on. The weight is how often a row was drawn.
 ROW, CLASS, WEIGHT = range(3)
@@ -32,13 +36,24 @@ LCG_MULTIPLIER = 6364136223846793005
 LCG_INCREMENT = 1442695040888963407
 
 
-class Tree(NamedTuple):
-    """An entry for each node, with the root first. A row whose feature is above the threshold goes to the right."""
+class Trees(NamedTuple):
+    """An entry for each node, tree after tree and root first. A row above a node's threshold goes to the right."""
 
     child: np.ndarray  # the left one, or 0 at a leaf. The right one is next to it.
     feature: np.ndarray
     threshold: np.ndarray
     shares: np.ndarray  # (nodes, classes)
+
+
+class Scratch(NamedTuple):
+    """The work space of `_grow`, in the order of its arguments."""
+
+    sample: np.ndarray
+    features: np.ndarray
+    histogram: np.ndarray
+    present: np.ndarray
+    occupied: np.ndarray
+    sides: np.ndarray
 
 
 class RandomForest(Classifier, name="random_forest"):
@@ -78,13 +93,13 @@ class RandomForest(Classifier, name="random_forest"):
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         choices = self._features_per_split(X.shape[1])
-        grower = _Grower(X, len(self.classes_), choices, gini=self.criterion == "gini")
+        grower = _Grower(X, codes, choices, gini=self.criterion == "gini")
         rng = check_random_state(self.random_state)
-        trees = []
+        grown = []
         for _ in range(self.trees):
-            sample = self._draw_sample(codes, rng)
-            trees.append(grower.grow(sample, seed=rng.randint(2**31)))
-        self._store(trees)
+            drawn = rng.randint(len(X), size=len(X)) if self.bootstrap else np.arange(len(X))
+            grown.append(grower.grow(drawn, seed=rng.randint(2**31)))
+        self._store(grower.joined(grown), [len(nodes) for nodes, _ in grown])
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -105,38 +120,32 @@ class RandomForest(Classifier, name="random_forest"):
             raise InputError(f"max_features is {choices}, but there are {features} features. Lower it.")
         return choices
 
-    def _draw_sample(self, codes: np.ndarray, rng: np.random.RandomState) -> np.ndarray:
-        """ROW, CLASS and WEIGHT of each row that one tree is grown on."""
-        rows = len(codes)
-        if self.bootstrap:
-            weights = np.bincount(rng.randint(rows, size=rows), minlength=rows)
-        else:
-            weights = np.ones(rows, np.int64)
-        drawn = np.flatnonzero(weights)
-        return np.column_stack([drawn, codes[drawn], weights[drawn]]).astype(np.uint32)
+    def _store(self, trees: Trees, sizes: list[int]) -> None:
+        """Number the nodes throughout, where each tree has numbered its own."""
+        self.roots_ = np.cumsum(sizes, dtype=np.int64) - sizes
+        self.child_ = np.where(trees.child > 0, trees.child + np.repeat(self.roots_, sizes), 0)
+        self.feature_ = trees.feature
+        self.threshold_ = trees.threshold
+        self.shares_ = trees.shares
 
-    def _store(self, trees: list[Tree]) -> None:
-        """Join the trees end to end, with their nodes numbered throughout."""
-        sizes = np.array([len(tree.child) for tree in trees], np.int64)
-        self.roots_ = np.cumsum(sizes) - sizes
-        child = np.concatenate([tree.child for tree in trees])
-        self.child_ = np.where(child > 0, child + np.repeat(self.roots_, sizes), 0)
-        self.feature_ = np.concatenate([tree.feature for tree in trees])
-        self.threshold_ = np.concatenate([tree.threshold for tree in trees])
-        self.shares_ = np.concatenate([tree.shares for tree in trees])
+
+def from_trees(trees: list[Trees], classes: np.ndarray, features: int) -> RandomForest:
+    """A forest that predicts by trees which were grown elsewhere."""
+    forest = RandomForest(len(trees))
+    forest.classes_ = classes
+    forest.n_features_in_ = features
+    joined = Trees(*(np.concatenate(arrays) for arrays in zip(*trees, strict=True)))
+    forest._store(joined, [len(tree.child) for tree in trees])
+    return forest
 
 
 def from_scikit_learn(model: Any) -> RandomForest:
     """A forest that predicts as scikit-learn's fitted tree or ensemble of trees does, and holds only arrays."""
-    estimators = getattr(model, "estimators_", [model])
-    forest = RandomForest(len(estimators))
-    forest.classes_ = model.classes_
-    forest.n_features_in_ = model.n_features_in_
-    forest._store([_with_children_side_by_side(estimator.tree_) for estimator in estimators])
-    return forest
+    trees = [_with_children_side_by_side(estimator.tree_) for estimator in getattr(model, "estimators_", [model])]
+    return from_trees(trees, model.classes_, model.n_features_in_)
 
 
-def _with_children_side_by_side(tree: Any) -> Tree:
+def _with_children_side_by_side(tree: Any) -> Trees:
     """Renumber a scikit-learn tree: the root, and then the two children of each node that splits."""
     splits = tree.children_left >= 0
     children = np.column_stack([tree.children_left, tree.children_right])[splits]
@@ -144,33 +153,42 @@ def _with_children_side_by_side(tree: Any) -> Tree:
     child = np.where(splits, 2 * np.cumsum(splits) - 1, 0)
     feature = np.where(splits, tree.feature, 0)
     shares = tree.value[:, 0].astype(np.float32)
-    return Tree(child[order], feature[order], tree.threshold[order], shares[order])
+    return Trees(child[order], feature[order], tree.threshold[order], shares[order])
 
 
 class _Grower:
     """What the trees of one forest share: the binned features, and the kernel's working space."""
 
-    def __init__(self, X: np.ndarray, classes: int, choices: int, gini: bool) -> None:
-        self.classes = classes
+    def __init__(self, X: np.ndarray, codes: np.ndarray, choices: int, gini: bool) -> None:
+        classes = int(codes.max()) + 1
+        self.bins, self.lowest, self.highest = _binned(X)
+        self.codes = codes
         self.choices = choices
         self.gini = gini
-        self.bins, self.lowest, self.highest = _binned(X)
         self.purity = np.arange(len(X) + 1.0) ** 2 if gini else clogc(len(X))
-        self.histogram = np.zeros((BINS, classes), np.uint32)
-        self.present = np.zeros((BINS, classes + 1), np.uint32)
-        self.sides = np.zeros((2, classes), np.uint32)
+        self.nodes = np.empty((2 * len(X), NODE_COLUMNS), np.int64)
+        self.counts = np.empty((2 * len(X), classes), np.uint32)
+        self.scratch = Scratch(
+            sample=np.empty((len(X), 3), np.uint32),
+            features=np.empty(X.shape[1], np.int64),
+            histogram=np.zeros((BINS, classes), np.uint32),
+            present=np.zeros((BINS, classes + 2), np.uint32),
+            occupied=np.zeros(BINS // WORD_BITS, np.uint64),
+            sides=np.zeros((2, classes), np.uint32),
+        )
 
-    def grow(self, sample: np.ndarray, seed: int) -> Tree:
-        max_nodes = 2 * len(sample)
-        nodes = np.zeros((max_nodes, NODE_COLUMNS), np.int64)
-        counts = np.zeros((max_nodes, self.classes), np.uint32)
-        features = np.arange(len(self.bins))
-        scratch = (self.histogram, self.present, self.sides)
-        size = _grow(self.bins, sample, features, self.choices, self.gini, self.purity, seed, *scratch, nodes, counts)
-        nodes = nodes[:size]
-        shares = counts[:size] / counts[:size].sum(axis=1, keepdims=True)
+    def grow(self, drawn: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
+        """The nodes of a tree on these rows, and their class counts."""
+        weights = np.bincount(drawn, minlength=len(drawn))
+        settings = (self.choices, self.gini, self.purity, seed)
+        size = _grow(self.bins, self.codes, weights, *settings, *self.scratch, self.nodes, self.counts)
+        return self.nodes[:size].copy(), self.counts[:size].copy()
+
+    def joined(self, grown: list[tuple[np.ndarray, np.ndarray]]) -> Trees:
+        nodes, counts = (np.concatenate(arrays) for arrays in zip(*grown, strict=True))
+        shares = np.divide(counts, np.einsum("ij->i", counts)[:, None], dtype=np.float32)
         # Copies, since a view would keep all of `nodes` in memory.
-        return Tree(nodes[:, CHILD].copy(), nodes[:, FEATURE].copy(), self._thresholds(nodes), shares.astype("float32"))
+        return Trees(nodes[:, CHILD].copy(), nodes[:, FEATURE].copy(), self._thresholds(nodes), shares)
 
     def _thresholds(self, nodes: np.ndarray) -> np.ndarray:
         """Halfway between the values on the two sides of each split."""
@@ -186,43 +204,70 @@ def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     rows, features = X.shape
     bins = np.empty((features, rows), np.uint8)
     lowest, highest = np.zeros((2, features, BINS))
-    for feature, column in enumerate(X.T):
-        values, value_of_row, counts = np.unique(column, return_inverse=True, return_counts=True)
-        if len(values) <= BINS:
-            bin_of_value = np.arange(len(values))
-        else:
-            rows_below = np.cumsum(counts) - counts
-            bin_of_value = rows_below * BINS // rows
-        bins[feature] = bin_of_value[value_of_row]
-        first = np.flatnonzero(np.diff(bin_of_value, prepend=-1))
-        last = np.append(first[1:], len(values)) - 1
-        occupied = bin_of_value[first]
-        lowest[feature, occupied] = values[first]
-        highest[feature, occupied] = values[last]
+    for first in range(0, features, COLUMNS_AT_ONCE):
+        part = slice(first, first + COLUMNS_AT_ONCE)
+        columns = np.array(X[:, part].T, order="C")
+        _fill_bins(columns, columns.argsort(axis=1), bins[part], lowest[part], highest[part])
     return bins, lowest, highest
+
+
+@compiled
+def _fill_bins(
+    columns: np.ndarray, orders: np.ndarray, bins: np.ndarray, lowest: np.ndarray, highest: np.ndarray
+) -> None:
+    """Each value gets a bin to itself if there are enough. Otherwise its bin is the share of the rows below it."""
+    rows = columns.shape[1]
+    for feature in range(len(columns)):
+        column, order = columns[feature], orders[feature]
+        values = 1
+        for rank in range(1, rows):
+            values += column[order[rank]] != column[order[rank - 1]]
+        current = -1
+        for rank in range(rows):
+            value = column[order[rank]]
+            if rank == 0 or value != column[order[rank - 1]]:
+                following = current + 1 if values <= BINS else rank * BINS // rows
+                if following != current:
+                    current = following
+                    lowest[feature, current] = value
+                highest[feature, current] = value
+            bins[feature, order[rank]] = current
 
 
 @compiled
 def _grow(
     bins: np.ndarray,
-    sample: np.ndarray,
-    features: np.ndarray,
+    codes: np.ndarray,
+    weights: np.ndarray,
     choices: int,
     gini: bool,
     purity: np.ndarray,
     random: int,
+    sample: np.ndarray,
+    features: np.ndarray,
     histogram: np.ndarray,
     present: np.ndarray,
+    occupied: np.ndarray,
     sides: np.ndarray,
     nodes: np.ndarray,
     counts: np.ndarray,
 ) -> int:
     """Grow one tree, breadth first, into `nodes` and their class `counts`. Returns its number of nodes."""
     left, right = sides[0], sides[1]
-    nodes[0, STOP] = len(sample)
+    for i in range(len(features)):
+        features[i] = i
+    sampled = 0
+    for row in range(len(weights)):
+        sample[sampled, ROW], sample[sampled, CLASS], sample[sampled, WEIGHT] = row, codes[row], weights[row]
+        sampled += weights[row] > 0
+    nodes[0, START], nodes[0, STOP] = 0, sampled
     size = 1
     node = 0
     while node < size:
+        for column in range(CHILD, NODE_COLUMNS):
+            nodes[node, column] = 0
+        for k in range(len(left)):
+            counts[node, k] = 0
         start, stop = nodes[node, START], nodes[node, STOP]
         for i in range(start, stop):
             counts[node, sample[i, CLASS]] += sample[i, WEIGHT]
@@ -245,19 +290,19 @@ def _grow(
             feature = features[drawn]
             drawn += 1
 
-            low, high = _fill_histogram(bins[feature], sample, start, stop, histogram, present)
+            _fill_histogram(bins, feature, sample, start, stop, histogram, present, occupied)
             for k in range(len(left)):
                 left[k] = 0
                 right[k] = counts[node, k]
             gain, last_left, first_right = _best_split(
-                histogram, present, low, high, left, right, weight, node_purity, gini, purity
+                histogram, present, occupied, left, right, weight, node_purity, gini, purity
             )
             if gain > best_gain:
                 best_gain = gain
                 nodes[node, FEATURE] = feature
                 nodes[node, LAST_LEFT_BIN] = last_left
                 nodes[node, FIRST_RIGHT_BIN] = first_right
-            if high > low:  # A feature that is constant here does not count as a choice.
+            if gain > -np.inf:  # A feature that is constant here does not count as a choice.
                 tried += 1
 
         if tried > 0:
@@ -272,31 +317,35 @@ def _grow(
 
 @inner
 def _fill_histogram(
-    column: np.ndarray, sample: np.ndarray, start: int, stop: int, histogram: np.ndarray, present: np.ndarray
-) -> tuple[int, int]:
-    """Add up the weight of each class in each bin. Returns the lowest and the highest bin that has any.
+    bins: np.ndarray,
+    feature: int,
+    sample: np.ndarray,
+    start: int,
+    stop: int,
+    histogram: np.ndarray,
+    present: np.ndarray,
+    occupied: np.ndarray,
+) -> None:
+    """Add up the weight of each class in each bin, and mark the bins that have any in `occupied`.
 
     A bin's row of `present` gets its number of classes and then those classes, so that a scan skips empty cells.
     """
-    low, high = BINS, 0
     for i in range(np.uint64(start), np.uint64(stop)):  # Unsigned, to spare Numba's check for a negative index.
-        b = column[sample[i, ROW]]
+        b = np.uint64(bins[np.uint64(feature), sample[i, ROW]])
         k = sample[i, CLASS]
-        if histogram[b, k] == 0:
-            present[b, 0] += 1
-            present[b, present[b, 0]] = k
-            low = min(low, int(b))
-            high = max(high, int(b))
+        # The class is always listed, and kept only by counting it: a branch here would often be mispredicted.
+        listed = present[b, 0]
+        present[b, listed + ONE] = k
+        present[b, 0] = listed + (histogram[b, k] == 0)
         histogram[b, k] += sample[i, WEIGHT]
-    return low, high
+        occupied[b // WORD_BITS] |= ONE << (b % WORD_BITS)
 
 
 @inner
 def _best_split(
     histogram: np.ndarray,
     present: np.ndarray,
-    low: int,
-    high: int,
+    occupied: np.ndarray,
     left: np.ndarray,
     right: np.ndarray,
     weight: int,
@@ -304,41 +353,44 @@ def _best_split(
     gini: bool,
     purity: np.ndarray,
 ) -> tuple[float, int, int]:
-    """Move the class counts from `right` to `left` bin by bin, which leaves `histogram` and `present` empty.
+    """Move the class counts from `right` to `left` bin by bin, which leaves the first three arrays empty.
 
     Returns the best gain, or -inf if one bin has everything, and the occupied bins on the two sides of that split.
     """
     best_gain = -np.inf
-    last_left = first_right = previous = 0
-    left_weight = 0
+    last_left = first_right = previous = np.uint64(0)
+    left_weight = np.uint64(0)
     left_purity = 0.0
     right_purity = node_purity
-    for b in range(np.uint64(low), np.uint64(high + 1)):
-        if present[b, 0] == 0:
-            continue
-        this_bin: Any = np.int64(b)  # Numba would make a float of a variable that is now signed and now unsigned.
-        if left_weight > 0:
-            right_weight = weight - left_weight
-            if gini:
-                gain = left_purity / left_weight + right_purity / right_weight
-            else:
-                gain = left_purity + right_purity - purity[left_weight] - purity[right_weight]
-            if gain > best_gain:
-                best_gain = gain
-                last_left, first_right = previous, this_bin
-        for j in range(present[b, 0]):
-            k = present[b, j + 1]
-            moved = histogram[b, k]
-            left_purity -= purity[left[k]]
-            right_purity -= purity[right[k]]
-            left[k] += moved
-            right[k] -= moved
-            left_purity += purity[left[k]]
-            right_purity += purity[right[k]]
-            left_weight += moved
-            histogram[b, k] = 0
-        present[b, 0] = 0
-        previous = this_bin
+    for word in range(np.uint64(len(occupied))):
+        marks = occupied[word]
+        occupied[word] = 0
+        while marks:
+            b = word * WORD_BITS + trailing_zeros(marks)
+            marks &= marks - ONE  # This clears the lowest mark.
+            if left_weight > 0:
+                right_weight = np.uint64(weight) - left_weight
+                if gini:
+                    gain = left_purity / left_weight + right_purity / right_weight
+                else:
+                    gain = left_purity + right_purity - purity[left_weight] - purity[right_weight]
+                is_best = gain > best_gain
+                best_gain = gain if is_best else best_gain
+                last_left = previous if is_best else last_left
+                first_right = b if is_best else first_right
+            for j in range(present[b, 0]):
+                k = present[b, np.uint64(j) + ONE]
+                moved = histogram[b, k]
+                left_purity -= purity[left[k]]
+                right_purity -= purity[right[k]]
+                left[k] += moved
+                right[k] -= moved
+                left_purity += purity[left[k]]
+                right_purity += purity[right[k]]
+                left_weight += moved
+                histogram[b, k] = 0
+            present[b, 0] = 0
+            previous = b
     return best_gain, last_left, first_right
 
 

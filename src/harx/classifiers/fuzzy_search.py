@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, TARGET, UNLABELLED, Machine, Replay, memberships
+from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, TARGET, UNLABELLED, Machines, Replay, memberships
 
 CONDITION_PRICE = 1e-4  # of one more condition, in mean absolute error. It keeps the rules short.
 CORNERS = 4  # of each input's three labels
@@ -58,7 +58,7 @@ class Search:
         self.quantiles = np.vstack([_quantiles(X[truth != UNLABELLED]), times])
         self.examples = [X[rng.choice(np.flatnonzero(truth == state), EXAMPLES_PER_STATE)] for state in range(states)]
 
-    def evolve(self, population: int, generations: int) -> tuple[Machine, list[float]]:
+    def evolve(self, population: int, generations: int) -> tuple[Machines, list[float]]:
         """The best machine, and the lowest cost after each generation. Parents compete with their children."""
         genes = self._founders(FOUNDERS_PER_SURVIVOR * population)
         costs = self._costs(genes)
@@ -70,14 +70,14 @@ class Search:
             genes = parents.joined(children)
             costs = np.append(costs[survivors], self._costs(children))
             lowest_costs.append(float(costs.min()))
-        return self._machines(genes)[costs.argmin()], lowest_costs
+        best = genes.take(costs.argmin(keepdims=True))
+        return self._machines(best), lowest_costs
 
-    def _machines(self, genes: Genes) -> list[Machine]:
-        parts = zip(genes.conditions, self._corners(genes.places), strict=True)
-        return [Machine(self.rules, conditions, corners) for conditions, corners in parts]
+    def _machines(self, genes: Genes) -> Machines:
+        return Machines(self.rules, genes.conditions, self._corners(genes.places))
 
     def _costs(self, genes: Genes) -> np.ndarray:
-        errors = np.array([self.replay.run(machine) for machine in self._machines(genes)])
+        errors = self.replay.errors(self._machines(genes))
         conditions_used = (genes.conditions != ANY).sum(axis=(1, 2))
         return errors + CONDITION_PRICE * conditions_used
 

@@ -8,7 +8,7 @@ from pydantic import Field
 from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, UNLABELLED, Machine, Replay
+from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, UNLABELLED, Machines, Replay
 from harx.classifiers.fuzzy_search import Search
 from harx.core.component import Count, Seed
 from harx.core.errors import InputError, suggest
@@ -90,16 +90,16 @@ class GFFSM(Classifier, name="gffsm"):
         rng = check_random_state(self.random_state)
         search = Search(self.rules_, self._scaled(X), truth, _recording_ids(recordings, len(X)), self.horizon, rng)
         best, self.loss_curve_ = search.evolve(self.population, self.generations)
-        self.conditions_ = best.conditions
-        self.corners_ = best.corners
+        self.conditions_ = best.conditions[0]
+        self.corners_ = best.corners[0]
         return self
 
     def predict_proba(self, X: Any, recordings: Any = None) -> np.ndarray:
         """The states' activations, as (rows, classes). Each recording starts with all of them equal."""
         X = self._scaled(self._ready(X)).clip(-MAX_DEVIATIONS, MAX_DEVIATIONS)
         replay = Replay(X, _recording_ids(recordings, len(X)), len(self.classes_))
-        replay.run(Machine(self.rules_, self.conditions_, self.corners_))
-        return replay.activations.astype(np.float64)
+        machine = Machines(self.rules_, self.conditions_[None], self.corners_[None])
+        return replay.activations(machine).astype(np.float64)
 
     def predict(self, X: Any, recordings: Any = None) -> np.ndarray:
         """The most active state at each row. Rows are in time order, and `recordings` numbers them by recording."""

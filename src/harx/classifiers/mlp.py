@@ -3,14 +3,13 @@
 from typing import Any, Literal
 
 import numpy as np
-from sklearn.neural_network import MLPClassifier
 
+from harx.classifiers.backpropagation import Training
 from harx.classifiers.base import Scale, Standard
 from harx.core.component import Count, Positive, Seed
 from harx.core.errors import InputError
 
 DEFAULT_LEARNING_RATE = 0.01
-TOLERANCES = {"adam": 1e-3, "lbfgs": 1e-4}  # how little progress ends the training
 
 
 class MLP(Standard, name="mlp"):
@@ -29,7 +28,8 @@ class MLP(Standard, name="mlp"):
         InputError: From `fit`, if `learning_rate` is given with lbfgs.
 
     Source:
-        scikit-learn's MLPClassifier, in the shape of Weka's MultilayerPerceptron. The solvers are not Weka's.
+        The shape is that of Weka's MultilayerPerceptron. The training is not Weka's: it follows scikit-learn's
+        MLPClassifier, whose weights it gives for the same seed, up to rounding.
 
     Example:
         >>> model = MLP(hidden=3, solver="lbfgs", random_state=0)
@@ -53,12 +53,5 @@ class MLP(Standard, name="mlp"):
 
     def _build(self, rows: int, features: int, classes: int) -> Any:
         wekas_size = max(1, (features + classes) // 2)
-        return MLPClassifier(
-            hidden_layer_sizes=(self.hidden or wekas_size,),
-            activation="logistic",
-            solver=self.solver,
-            learning_rate_init=self.learning_rate or DEFAULT_LEARNING_RATE,
-            max_iter=self.epochs,
-            tol=TOLERANCES[self.solver],
-            random_state=self.random_state,
-        )
+        learning_rate = self.learning_rate or DEFAULT_LEARNING_RATE
+        return Training(self.hidden or wekas_size, self.solver, self.epochs, learning_rate, self.random_state)

@@ -1,20 +1,18 @@
-"""Support vector machines, and a quicker way to give libsvm an RBF kernel."""
+"""Support vector machines. smo.py solves each one."""
 
-from collections.abc import Iterator
-from typing import Any, Literal, Self
+from dataclasses import dataclass
+from itertools import combinations
+from typing import Any, Literal
 
 import numpy as np
-from sklearn import config_context
-from sklearn.multiclass import OneVsRestClassifier
-from sklearn.svm import SVC
 
+from harx.classifiers import smo
 from harx.classifiers.base import Scale, Standard
+from harx.classifiers.margins import Linear, Pairwise, of_machines
 from harx.core.component import Positive
 from harx.core.errors import InputError
 
-MAX_KERNEL_ROWS = 11_000  # Their kernel takes just under 1 GB.
-BLOCK_ROWS = 256  # of the kernel, computed at a time
-MIN_EXPONENT = -80  # Not far below it, single-precision results are subnormal, which is slow.
+MOST_REACH = 1e15  # of a centred value. The products of larger ones do not fit in single precision.
 
 
 class SVM(Standard, name="svm"):
@@ -32,7 +30,8 @@ class SVM(Standard, name="svm"):
         InputError: From `fit`, if `gamma` is given with a linear kernel.
 
     Source:
-        libsvm, through scikit-learn's SVC. The defaults are those of Weka's SMO.
+        libsvm's problem and its tolerance, so the margins are those of scikit-learn's SVC within about 0.001. The
+        defaults are those of Weka's SMO.
 
     Example:
         >>> model = SVM(kernel="rbf").fit([[0], [1], [8], [9]], ["sit", "sit", "walk", "walk"])
@@ -51,55 +50,64 @@ class SVM(Standard, name="svm"):
             raise InputError("gamma has no effect on a linear kernel. Remove it, or set kernel: rbf.")
 
     def _build(self, rows: int, features: int, classes: int) -> Any:
-        shared = self.kernel == "rbf" and rows <= MAX_KERNEL_ROWS
-        machine = SVC(kernel="precomputed" if shared else self.kernel, C=self.c, gamma=self.gamma or "scale")
-        model = OneVsRestClassifier(machine) if self.multiclass == "one_against_all" else machine
-        return SharedKernel(model, self.gamma) if shared else model
+        return _Training(self, classes)
 
 
+@dataclass
 class SharedKernel:
-    """Computes the RBF kernel once, by matrix products. libsvm would do it for each machine, pair by pair."""
+    """Machines that are linear in the RBF kernel against their support vectors. This is part of the model file."""
 
-    def __init__(self, model: Any, gamma: float | None) -> None:
-        self.model = model
-        self.gamma = gamma
-
-    def fit(self, X: np.ndarray, y: np.ndarray) -> Self:
-        """Fit the model on the kernel of the training rows."""
-        self.keep_rows(X)
-        kernel = np.empty((len(X), len(X)))
-        for start, block in self._kernel_blocks(X):
-            kernel[start : start + len(block)] = block
-        with config_context(assume_finite=True):
-            self.model.fit(kernel, y)
-        return self
-
-    def keep_rows(self, X: np.ndarray) -> None:
-        """Keep the rows that the kernel is taken against, stretched so that gamma is 1 among them."""
-        self.centre = X.mean(axis=0)
-        self.stretch = np.sqrt(self.gamma or _default_gamma(X))
-        self.rows = self._stretched(X)
+    model: Linear | Pairwise
+    centre: np.ndarray
+    stretch: float  # the root of gamma
+    rows: np.ndarray  # the support vectors, centred and stretched
 
     def decision_function(self, X: np.ndarray) -> np.ndarray:
-        """The model's margins for the rows of X."""
-        with config_context(assume_finite=True):
-            margins = [self.model.decision_function(block.astype(float)) for _, block in self._kernel_blocks(X)]
-        return np.concatenate(margins)
+        blocks = smo.RadialKernel(self.rows).against((X - self.centre) * self.stretch)
+        return np.concatenate([self.model.decision_function(block) for block in blocks])
 
-    def _stretched(self, X: np.ndarray) -> np.ndarray:
-        return (X - self.centre) * self.stretch
 
-    def _kernel_blocks(self, X: np.ndarray) -> Iterator[tuple[int, np.ndarray]]:
-        """The kernel of some rows of X at a time against the training rows, after the number of the first."""
-        X = self._stretched(X)
-        # -|a - b|² = 2ab - |a|² - |b|², as one product.
-        left = np.c_[2 * X, -(X**2).sum(axis=1), -np.ones(len(X))]
-        right = np.c_[self.rows, np.ones(len(self.rows)), (self.rows**2).sum(axis=1)].T
-        for start in range(0, len(X), BLOCK_ROWS):
-            # libsvm keeps kernel values in single precision too.
-            exponents = (left[start : start + BLOCK_ROWS] @ right).astype(np.float32)
-            exponents.clip(MIN_EXPONENT, 0, out=exponents)
-            yield start, np.exp(exponents, out=exponents)
+@dataclass
+class _Training:
+    svm: SVM
+    classes: int
+
+    def fit(self, X: np.ndarray, codes: np.ndarray) -> Linear | Pairwise | SharedKernel:
+        # Centring changes no machine, and keeps the digits that the products of far-off rows would lose.
+        centre = X.mean(axis=0)
+        is_linear = self.svm.kernel == "linear"
+        stretch = 1.0 if is_linear else float(np.sqrt(self.svm.gamma or _default_gamma(X)))
+        rows = (X - centre) * stretch
+        if not np.abs(rows).max() < MOST_REACH:
+            raise ValueError("svm's kernel overflowed. Scale its inputs.")
+        weights, intercept = self._solve(smo.LinearKernel(rows) if is_linear else smo.RadialKernel(rows), codes)
+        paired_classes = self.classes if self._is_pairwise else 2
+        if is_linear:
+            weights = rows.T @ weights
+            return of_machines(weights, intercept - centre @ weights, paired_classes)
+        support = weights.any(axis=1)
+        return SharedKernel(of_machines(weights[support], intercept, paired_classes), centre, stretch, rows[support])
+
+    @property
+    def _is_pairwise(self) -> bool:
+        return self.svm.multiclass == "one_against_one" and self.classes > 2
+
+    def _solve(self, kernel: smo.Kernel, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+        """Each machine's weights of the rows, as (rows, machines), and its intercept."""
+        members = [np.flatnonzero(codes == code) for code in range(self.classes)]
+        if self._is_pairwise:
+            sides = list(combinations(members, 2))
+        else:
+            favoured = range(self.classes) if self.classes > 2 else [1]
+            sides = [(np.flatnonzero(codes != code), members[code]) for code in favoured]
+        weights = np.zeros((len(codes), len(sides)))
+        intercept = np.empty(len(sides))
+        for machine, (first, second) in enumerate(sides):
+            rows = np.concatenate([first, second])
+            signs = np.repeat([1.0, -1.0], [len(first), len(second)])
+            weights[rows, machine], intercept[machine] = smo.solve(kernel.of_rows(rows), signs, self.svm.c)
+        # A pair's margin favours its first class. Against all the others, a class is the second side.
+        return (weights, intercept) if self._is_pairwise else (-weights, -intercept)
 
 
 def _default_gamma(X: np.ndarray) -> float:

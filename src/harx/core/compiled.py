@@ -1,11 +1,14 @@
 """Decorators for Numba kernels.
 
-Kernels are plain loops over arrays that their callers allocate. Each array expression or NumPy call inside one adds
-about a second to its compilation, which a new user waits for.
+Kernels are plain loops over arrays that their callers allocate. They cannot make an array themselves: Numba's
+counting of references is switched off, since it slows every call from one kernel to another, and their compilation.
 """
 
+import zlib
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
@@ -13,11 +16,20 @@ from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
 # The options against wrappers save compile time. Numba reads them, though its type stubs leave them out.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True}
+_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
+
+
+@cache
+def _checksum(neighbour: str) -> int:
+    return zlib.crc32(Path(__file__).with_name(neighbour).read_bytes())
 
 
 class _ForgivingCache(FunctionCache):
     """Numba's cache, in which a damaged file counts as missing, and a full disk costs only the time to compile."""
+
+    def _index_key(self, *arguments: Any) -> Any:
+        """Numba watches only a kernel's own file, and its code also depends on these two."""
+        return super()._index_key(*arguments), _checksum("compiled.py"), _checksum("lanes.py")
 
     def load_overload(self, *arguments: Any) -> Any:
         try:

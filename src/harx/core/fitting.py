@@ -18,9 +18,11 @@ def labelled(y: np.ndarray) -> np.ndarray:
 
 
 def fit(estimator: Any, X: np.ndarray, y: np.ndarray, groups: np.ndarray, recordings: np.ndarray) -> Any:
-    """Fit the estimator on the rows that it should see, with the context that its `fit` takes."""
+    """Fit the estimator on the rows that it should see, with the context that its `fit` takes. It may get X itself."""
     accepted = inspect.signature(estimator.fit).parameters
-    rows = slice(None) if "recordings" in accepted else labelled(y)
+    known = labelled(y)
+    needs_no_copy = known.all() and X.flags.c_contiguous
+    rows = slice(None) if "recordings" in accepted or needs_no_copy else known
     context = {}
     if "groups" in accepted:
         context["groups"] = groups[rows]

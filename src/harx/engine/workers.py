@@ -1,12 +1,13 @@
 """Run the tasks that the cache lacks, here or on a Dask cluster, and store each result as it arrives."""
 
 import gc
+import math
 import os
 import signal
 import threading
 import time
 import warnings
-from collections.abc import Callable, Generator, Iterable, Iterator
+from collections.abc import Callable, Generator, Hashable, Iterable, Iterator
 from contextlib import closing, contextmanager, suppress
 from dataclasses import dataclass
 from functools import cache as memoised
@@ -26,6 +27,10 @@ _ONE_TASK_AT_A_TIME = threading.RLock()
 _PARENT_POLL_SECONDS = 0.5
 # A new worker imports scikit-learn, which makes many objects and frees none, so collecting garbage often is waste.
 _ALLOCATIONS_PER_COLLECTION = 50_000
+# Tasks that travel together share one copy of their data, and are stored when the last of them ends.
+_PARCEL_SECONDS = 2
+_MOST_IN_PARCEL = 32
+_PARCELS_PER_JOB = 4  # At least so many are left for each, so that no core waits long for another at the end.
 
 Call = tuple[Any, ...]  # a function and its arguments
 
@@ -36,6 +41,7 @@ class Task(NamedTuple):
     key: str
     call: Callable[[], Call]  # asked for only when the task is due, so that waiting tasks hold no data
     size: int  # how many values it works on, from which the time left is estimated
+    kind: Hashable = None  # Tasks of one kind take about as long, and may be sent to a worker together.
 
 
 class Done(NamedTuple):
@@ -53,9 +59,7 @@ class Failure:
 
 
 Finished = tuple[str, Done | Failure]  # a task's key and its result
-Ready = partial[Finished]  # `perform`, bound to a task's key and call
-# Takes tasks that are ready and how many there are, and gives each as it finishes.
-Backend = Callable[[Iterator[Ready], int], Generator[Finished, None, None]]
+Backend = Callable[[list[Task]], Generator[Finished, None, None]]  # It gives each task as it finishes.
 
 
 @memoised
@@ -95,22 +99,53 @@ def _set_up_worker(parent: int) -> None:
     threading.Thread(target=exit_when_orphaned, daemon=True).start()
 
 
-def _run_locally(jobs: int, tasks: Iterator[Ready], count: int) -> Generator[Finished, None, None]:
-    if count == 1:
-        jobs = 1  # Starting processes takes longer than most single tasks.
+def _perform_each(parcel: list[tuple[str, Call]]) -> list[tuple[Finished, float]]:
+    """Each task's result, and the seconds that it took."""
+    timed = []
+    for key, call in parcel:
+        began = time.perf_counter()
+        finished = perform(key, call)
+        timed.append((finished, time.perf_counter() - began))
+    return timed
+
+
+def _parcels(tasks: list[Task], seconds: dict[Hashable, float], jobs: int) -> Iterator[list[tuple[str, Call]]]:
+    """The tasks in order. `seconds` is filled as they finish, and a kind that is not yet in it ends a parcel."""
+    parcel = []
+    expected = 0.0
+    for place, task in enumerate(tasks, 1):
+        parcel.append((task.key, task.call()))
+        expected += seconds.get(task.kind, math.inf)
+        fair_share = (len(tasks) - place) / (_PARCELS_PER_JOB * jobs)
+        if expected > _PARCEL_SECONDS or len(parcel) >= min(_MOST_IN_PARCEL, fair_share):
+            yield parcel
+            parcel = []
+            expected = 0.0
+
+
+def _run_locally(jobs: int, tasks: list[Task]) -> Generator[Finished, None, None]:
+    if jobs == 1 or len(tasks) == 1:  # Starting processes takes longer than most single tasks.
+        yield from (perform(task.key, task.call()) for task in tasks)
+        return
+    kinds = {task.key: task.kind for task in tasks}
+    seconds: dict[Hashable, float] = {}
     with joblib.parallel_config("loky", inner_max_num_threads=1, initializer=_set_up_worker, initargs=(os.getpid(),)):
         # Mapped samples go to the workers by reference. Without max_nbytes, other arrays are copied, and leave no
         # files behind.
         parallel = joblib.Parallel(jobs, return_as="generator_unordered", batch_size=1, max_nbytes=None)
-        yield from parallel(joblib.delayed(task)() for task in tasks)
+        for timed in parallel(joblib.delayed(_perform_each)(parcel) for parcel in _parcels(tasks, seconds, jobs)):
+            for (key, result), taken in timed:
+                if kinds[key] is not None:
+                    seconds[kinds[key]] = taken
+                yield key, result
 
 
-def _run_on_cluster(client: Any, tasks: Iterator[Ready], count: int) -> Generator[Finished, None, None]:
-    def lost(task: Ready, why: str) -> Finished:
-        key, _ = task.args
+def _run_on_cluster(client: Any, tasks: list[Task]) -> Generator[Finished, None, None]:
+    def lost(ready: partial[Finished], why: str) -> Finished:
+        key, _ = ready.args
         return key, Failure(why)
 
-    return cluster.map_calls(client, lost, tasks)
+    return cluster.map_calls(client, lost, (partial(perform, task.key, task.call()) for task in tasks))
 
 
 class Workers:
@@ -143,9 +178,8 @@ class Workers:
 
     def _compute(self, label: str, tasks: dict[str, Task], keep: Callable[[Any], Any]) -> dict[str, Done | Failure]:
         results: dict[str, Done | Failure] = {}
-        ready = (partial(perform, key, task.call()) for key, task in tasks.items())
         total_size = sum(task.size for task in tasks.values())
-        with progress.track(label, total_size) as advance, closing(self._backend(ready, len(tasks))) as finished:
+        with progress.track(label, total_size) as advance, closing(self._backend([*tasks.values()])) as finished:
             for key, result in finished:
                 if isinstance(result, Done):
                     cache.put(key, result)

@@ -165,7 +165,8 @@ class Learner:
         def call() -> Call:
             return function, new_estimator(), tuple(fold.selectors), self._examples(matrix), *arguments
 
-        return Task(digest(fold.key, function, new_estimator(), *arguments), call, matrix.size)
+        key = digest(fold.key, function, new_estimator(), *arguments)
+        return Task(key, call, matrix.size, kind=(step, matrix.size))
 
 
 def _load_examples(matrix: Matrix) -> tasks.Examples:

@@ -32,7 +32,7 @@ def observe(
     """As `tasks.classify`, with distances by each of the methods."""
     X = reduce(selectors, data.X[train])
     y = data.y[train]
-    fitting.fit(classifier, X, y, data.subjects[train], data.recordings[train])
+    fitting.fit(classifier, X.copy(), y, data.subjects[train], data.recordings[train])
     classes = classifier.classes_
     atlas = None
     if methods:

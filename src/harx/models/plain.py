@@ -11,11 +11,11 @@ from itertools import combinations
 from typing import Any
 
 import numpy as np
-from scipy.special import expit
 from sklearn.neighbors import KNeighborsClassifier
 
 from harx.classifiers.base import Standard
 from harx.classifiers.forest import RandomForest, from_scikit_learn
+from harx.classifiers.margins import Linear, Pairwise, Perceptron, log_odds, of_machines
 from harx.classifiers.mlp import MLP
 from harx.classifiers.standard import KNN, DecisionTree, LogisticRegression, NaiveBayes
 from harx.classifiers.svm import SVM, SharedKernel
@@ -32,46 +32,6 @@ class Scaler:
 
     def transform(self, X: np.ndarray) -> np.ndarray:
         return (X - self.mean) / self.deviation * self.factor + self.offset
-
-
-@dataclass
-class Linear:
-    """A margin for each class."""
-
-    weights: np.ndarray  # (inputs, margins)
-    intercept: np.ndarray
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return X @ self.weights + self.intercept
-
-
-@dataclass
-class Pairwise:
-    """A margin for each pair of classes, which favours the first. The votes decide, and the margins break ties."""
-
-    machines: Linear
-    classes: int
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        votes, margins = np.zeros((2, len(X), self.classes))
-        pairs = combinations(range(self.classes), 2)
-        for (first, second), margin in zip(pairs, self.machines.decision_function(X).T, strict=True):
-            votes[:, first] += margin >= 0
-            votes[:, second] += margin < 0
-            margins[:, first] += margin
-            margins[:, second] -= margin
-        return votes + margins / (3 * (np.abs(margins) + 1))
-
-
-@dataclass
-class Perceptron:
-    """One hidden layer of sigmoid units."""
-
-    hidden: Linear
-    output: Linear
-
-    def decision_function(self, X: np.ndarray) -> np.ndarray:
-        return self.output.decision_function(expit(self.hidden.decision_function(X))).astype(np.float64)
 
 
 @dataclass
@@ -115,20 +75,21 @@ KINDS = (Scaler, Linear, Pairwise, Perceptron, Gaussians, Neighbours, Tree, Shar
 def made_plain(estimator: Any) -> Any:
     """One of harx's fitted wrappers of scikit-learn, as a copy that holds arrays. Anything else is left as it is."""
     convert = _CONVERSIONS.get(type(estimator))
-    if convert is None or not _is_foreign(getattr(estimator, "model_", None)):
+    if convert is None or not hasattr(estimator, "model_"):
         return estimator
     plain = copy.copy(estimator)
-    plain.scaler_ = estimator.scaler_ and _scaler(estimator.scaler_)
+    if estimator.scaler_ is not None and not isinstance(estimator.scaler_, Scaler):
+        plain.scaler_ = _scaler(estimator.scaler_)
     if len(estimator.classes_) == 1:
         plain.model_ = Linear(np.zeros((estimator.n_features_in_, 1)), np.zeros(1))
-    else:
+    elif _is_foreign(estimator.model_):
         plain.model_ = convert(estimator.model_)
     return plain
 
 
 def _is_foreign(model: Any) -> bool:
     inner = model.model if isinstance(model, SharedKernel) else model
-    return inner is not None and not isinstance(inner, KINDS)
+    return not isinstance(inner, KINDS)
 
 
 def _scaler(scaler: Any) -> Scaler:
@@ -137,15 +98,8 @@ def _scaler(scaler: Any) -> Scaler:
     return Scaler(mean=scaler.mean_, deviation=scaler.scale_)
 
 
-def _log_odds(weights: np.ndarray, intercept: np.ndarray) -> Linear:
-    """Two classes have one output, the log odds of the second. The first gets a margin of 0."""
-    if len(intercept) > 1:
-        return Linear(weights, intercept)
-    return Linear(np.pad(weights, ((0, 0), (1, 0))), np.pad(intercept, (1, 0)))
-
-
 def _perceptron(model: Any) -> Perceptron:
-    return Perceptron(Linear(model.coefs_[0], model.intercepts_[0]), _log_odds(model.coefs_[1], model.intercepts_[1]))
+    return Perceptron(Linear(model.coefs_[0], model.intercepts_[0]), log_odds(model.coefs_[1], model.intercepts_[1]))
 
 
 def _support_vector_machine(model: Any) -> Any:
@@ -157,26 +111,19 @@ def _support_vector_machine(model: Any) -> Any:
     intercept = np.concatenate([machine.intercept_ for machine in machines])
     classes = len(machines[0].classes_)
 
-    def decided_by(weights: np.ndarray) -> Linear | Pairwise:
-        if classes > 2:
-            return Pairwise(Linear(weights, intercept), classes)
-        if len(intercept) == 1:  # Two classes have one margin, which is the second's.
-            return Linear(np.hstack([-weights, weights]), np.hstack([-intercept, intercept]))
-        return Linear(weights, intercept)
-
     if isinstance(model, SharedKernel):
         kernel = copy.copy(model)
-        kernel.model = decided_by(weights)
+        kernel.model = of_machines(weights, intercept, classes)
         kernel.rows = model.rows[support]
         return kernel
     vectors = np.empty((len(support), machines[0].support_vectors_.shape[1]))
     for machine in machines:
         vectors[np.searchsorted(support, machine.support_)] = machine.support_vectors_
     if machines[0].kernel == "linear":
-        return decided_by(vectors.T @ weights)
-    kernel = SharedKernel(decided_by(weights), float(machines[0]._gamma))
-    kernel.keep_rows(vectors)
-    return kernel
+        return of_machines(vectors.T @ weights, intercept, classes)
+    centre = vectors.mean(axis=0)
+    stretch = float(np.sqrt(machines[0]._gamma))
+    return SharedKernel(of_machines(weights, intercept, classes), centre, stretch, (vectors - centre) * stretch)
 
 
 def _weights_of_support(machine: Any, support: np.ndarray) -> np.ndarray:
@@ -191,9 +138,9 @@ def _weights_of_support(machine: Any, support: np.ndarray) -> np.ndarray:
     return weights
 
 
-# By the exact class, since a subclass may build another model.
+# By the exact class, since a subclass may build another model. The last two are scikit-learn's only in old files.
 _CONVERSIONS: dict[type[Standard], Callable[[Any], Any]] = {
-    LogisticRegression: lambda model: _log_odds(model.coef_.T, model.intercept_),
+    LogisticRegression: lambda model: log_odds(model.coef_.T, model.intercept_),
     KNN: lambda model: Neighbours(model._fit_X, model._y, model.n_neighbors),
     NaiveBayes: lambda model: Gaussians(model.theta_, model.var_, model.class_prior_),
     DecisionTree: lambda model: Tree(from_scikit_learn(model)),

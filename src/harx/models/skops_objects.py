@@ -14,6 +14,9 @@ from harx.spec import registry
 
 # Beside what skops trusts by itself, and the selectors and classifiers that are registered.
 TRUSTED = (
+    "harx.classifiers.margins.Linear",
+    "harx.classifiers.margins.Pairwise",
+    "harx.classifiers.margins.Perceptron",
     "harx.classifiers.svm.SharedKernel",
     "numpy.dtype",
     "sklearn.neural_network._stochastic_optimizers.AdamOptimizer",

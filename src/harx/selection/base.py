@@ -17,6 +17,10 @@ class Supervised(Component, BaseEstimator):
     def _checked(self, X: Any, y: Any) -> tuple[np.ndarray, np.ndarray]:
         """The first step of `fit`: check the parameters and the training data, and note its number of features."""
         self.validate()
+        has_named_classes = type(y) is np.ndarray and y.dtype.kind == "U"
+        if has_named_classes and self._needs_no_check(X) and y.shape == X.shape[:1]:
+            self.n_features_in_ = X.shape[1]
+            return X, y
         X, y = validate_data(self, X, y, dtype=np.float64)
         check_classification_targets(y)
         return X, y
@@ -24,7 +28,15 @@ class Supervised(Component, BaseEstimator):
     def _ready(self, X: Any) -> np.ndarray:
         """The first step of using a fitted estimator: check that X has the features that `fit` saw."""
         check_is_fitted(self)
+        if self._needs_no_check(X) and X.shape[1] == getattr(self, "n_features_in_", None):
+            return X
         return validate_data(self, X, dtype=np.float64, reset=False)
+
+    def _needs_no_check(self, X: Any) -> bool:
+        """Whether X is plainly sound, as a run's is. scikit-learn's checks take longer than many a small fit."""
+        is_matrix = type(X) is np.ndarray and X.dtype == np.float64 and X.ndim == 2 and X.size > 0
+        with np.errstate(over="ignore", invalid="ignore"):
+            return is_matrix and not hasattr(self, "feature_names_in_") and bool(np.isfinite(X.sum()))
 
     def __sklearn_tags__(self) -> Any:
         tags = super().__sklearn_tags__()
@@ -82,3 +94,12 @@ def deviations(X: np.ndarray) -> np.ndarray:
     """What to divide each column by to standardise it: its standard deviation, or 1 if it is constant."""
     varies = np.ptp(X, axis=0) > 0
     return np.where(varies, X.std(axis=0), 1)
+
+
+def standardised(X: np.ndarray) -> np.ndarray:
+    """Each column with mean 0 and deviation 1, or all zeros if it is constant, in single precision and C order."""
+    centred = X - X[0]  # This leaves a constant column at exactly zero, as its rounded mean might not.
+    centred -= centred.mean(axis=0)
+    spread = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(X))
+    centred /= np.where(spread > 0, spread, 1)
+    return centred.astype(np.float32, order="C")

@@ -11,6 +11,7 @@ from sklearn.covariance import ledoit_wolf_shrinkage
 
 from harx.core.component import Count
 from harx.core.errors import HarxWarning, InputError
+from harx.core.recent import remembered
 from harx.selection.base import Reducer, deviations
 
 RIDGE = 1e-11  # Keeps the within-class covariance positive definite, even without shrinkage.
@@ -70,9 +71,7 @@ class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name="lda"
 
         self.mean_ = X.mean(axis=0)
         scale = deviations(X)
-        between, within = self._covariances((X - self.mean_) / scale, codes)
-        _, worst_first = linalg.eigh(between, within)
-        vectors = worst_first[:, ::-1]
+        vectors = _discriminants((X - self.mean_) / scale, codes, self.shrinkage)
         if wanted > useful:
             # The rest share the eigenvalue 0, so the solver's choice among them would be rounding noise.
             vectors = np.hstack([vectors[:, :useful], _principal_axes(vectors[:, useful:])])
@@ -84,19 +83,22 @@ class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name="lda"
         """The rows of X, projected: (rows, directions)."""
         return (self._ready(X) - self.mean_) @ self.scalings_
 
-    def _covariances(self, X: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """Of standardised rows: the covariance between the classes, and the shrunk covariance within them."""
-        sizes = np.bincount(codes)
-        means = np.array([X[codes == code].mean(axis=0) for code in range(len(sizes))])
-        between = (means.T * sizes) @ means / len(X)
-        residuals = X - means[codes]
-        within = residuals.T @ residuals / len(X)
-        auto = self.shrinkage == "auto"
-        shrinkage = ledoit_wolf_shrinkage(residuals, assume_centered=True) if auto else float(self.shrinkage)
-        sphere = shrinkage * np.trace(within) / len(within) + RIDGE
-        return between, (1 - shrinkage) * within + sphere * np.eye(len(within))
+
+@remembered
+def _discriminants(X: np.ndarray, codes: np.ndarray, shrinkage: str | float) -> np.ndarray:
+    """Of standardised rows: a direction for each feature, as columns, with the one that discriminates best first."""
+    sizes = np.bincount(codes)
+    means = np.array([X[codes == code].mean(axis=0) for code in range(len(sizes))])
+    between = (means.T * sizes) @ means / len(X)
+    residuals = X - means[codes]
+    within = residuals.T @ residuals / len(X)
+    shrinkage = ledoit_wolf_shrinkage(residuals, assume_centered=True) if shrinkage == "auto" else float(shrinkage)
+    sphere = shrinkage * np.trace(within) / len(within) + RIDGE
+    _, worst_first = linalg.eigh(between, (1 - shrinkage) * within + sphere * np.eye(len(within)))
+    return worst_first[:, ::-1]
 
 
+@remembered
 def _principal_axes(whitening: np.ndarray) -> np.ndarray:
     """Rotate directions of unit variance to be orthogonal. The shortest, along which the data vary most, is first."""
     _, rotation = linalg.eigh(whitening.T @ whitening)

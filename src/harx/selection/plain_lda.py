@@ -11,6 +11,7 @@ from sklearn.utils.extmath import svd_flip
 
 from harx.core.component import Count, Seed
 from harx.core.errors import HarxWarning, InputError
+from harx.core.recent import remembered
 from harx.selection.base import Reducer
 
 EPSILON = np.finfo(float).eps
@@ -103,10 +104,11 @@ class PlainLDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name=
         warnings.warn(f"{message} Any more separate no means.", HarxWarning, stacklevel=3)
         ratio = whitening @ (whitening.T @ between)
         errors = ratio * check_random_state(self.random_state).standard_normal(ratio.shape)
-        rest = _null_vectors_picked_by(errors, right=useful, left=between @ useful)
+        rest = _null_vectors_picked_by(errors, useful, between @ useful)
         return np.hstack([useful, rest])[:, : self.directions]
 
 
+@remembered
 def _principal_components(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The singular values, largest first, and their axes as columns, without those that are only rounding."""
     _, spreads, axes = linalg.svd(centred, full_matrices=False)
@@ -123,6 +125,7 @@ def _whitening(residuals: np.ndarray) -> np.ndarray:
     return axes[:, kept] / spreads[kept]
 
 
+@remembered
 def _null_vectors_picked_by(errors: np.ndarray, right: np.ndarray, left: np.ndarray) -> np.ndarray:
     """The real parts of the eigenvectors into which a tiny multiple of `errors` splits a matrix's null space.
 

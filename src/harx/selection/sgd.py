@@ -4,13 +4,13 @@ from typing import Annotated, Any, Self
 
 import numpy as np
 from pydantic import Field
-from sklearn.preprocessing import scale
 from sklearn.utils import check_random_state
 
+from harx.core import narrow
+from harx.core.compiled import compiled
 from harx.core.component import Count, Fraction, Positive, Seed
-from harx.selection.base import Selector
-
-MIN_PROBABILITY = 1e-300  # Keeps the logarithm finite.
+from harx.core.exponential import cross_entropy
+from harx.selection.base import Selector, standardised
 
 
 class SGD(Selector, name="sgd"):
@@ -56,36 +56,33 @@ class SGD(Selector, name="sgd"):
         """Train on X, which is (rows, features), and the classes in y, and rank the columns."""
         X, y = self._checked(X, y)
         classes, codes = np.unique(y, return_inverse=True)
-        X = scale(X)
+        X = standardised(X)
         rng = check_random_state(self.random_state)
-        weights = np.zeros((X.shape[1], len(classes)))
-        bias = np.zeros(len(classes))
+        weights = narrow.zeros(X.shape[1], len(classes))
+        bias = np.zeros((len(classes), 1), np.float32)
+        by_row = narrow.zeros(self.batch, len(classes))  # the products with the weights, and then the steps
+        by_class = by_row[:, : len(classes)].T
+        whole_step = self.learning_rate * self.penalty
+        l1_step = whole_step * self.l1_ratio
         self.loss_curve_ = np.empty(self.iterations)
         for step in range(self.iterations):
             rows = rng.randint(len(X), size=self.batch)
-            batch = X[rows]
-            self.loss_curve_[step], gradient = _cross_entropy(batch @ weights + bias, codes[rows])
-            bias -= self.learning_rate * gradient.mean(axis=0)
-            weights -= batch.T @ (gradient * (self.learning_rate / self.batch))
-            self._penalise(weights)
-        self.scores_ = np.linalg.norm(weights, axis=1)
+            narrow.multiply(X, rows, weights, by_row)
+            errors = np.add(by_class, bias, order="C")  # the margins, until the next line
+            self.loss_curve_[step] = cross_entropy(errors, codes.take(rows))
+            errors *= -self.learning_rate
+            bias += errors.sum(axis=1, keepdims=True)
+            by_class[:] = errors
+            narrow.add_transposed_product(X, rows, by_row, weights)
+            _penalise(weights.ravel(), l1_step, whole_step - l1_step)
+        self.scores_ = np.linalg.norm(weights.astype(np.float64), axis=1)
         self._keep_best(self.scores_, self.keep)
         return self
 
-    def _penalise(self, weights: np.ndarray) -> None:
-        """The elastic net's proximal step, in place. It sets small weights to exactly zero."""
-        whole_step = self.learning_rate * self.penalty
-        l1_step = whole_step * self.l1_ratio
-        weights -= weights.clip(-l1_step, l1_step)
-        weights /= 1 + whole_step - l1_step
 
-
-def _cross_entropy(margins: np.ndarray, codes: np.ndarray) -> tuple[float, np.ndarray]:
-    """The mean loss of the margins' softmax, and the gradient of each row's loss by its margins."""
-    probabilities = np.exp(margins - margins.max(axis=1, keepdims=True))
-    probabilities /= probabilities.sum(axis=1, keepdims=True)
-    true_class = (np.arange(len(codes)), codes)
-    loss = -np.log(probabilities[true_class] + MIN_PROBABILITY).mean()
-    gradient = probabilities
-    gradient[true_class] -= 1
-    return loss, gradient
+@compiled
+def _penalise(weights: np.ndarray, l1_step: float, l2_step: float) -> None:
+    """The elastic net's proximal step, in place. It sets small weights to exactly zero."""
+    shrinkage = 1 / (1 + l2_step)
+    for i in range(len(weights)):
+        weights[i] = (weights[i] - min(l1_step, max(-l1_step, weights[i]))) * shrinkage

@@ -9,7 +9,6 @@ from typing import Annotated, Any, Self
 import numpy as np
 from pydantic import Field
 from sklearn.base import clone
-from sklearn.metrics import f1_score
 from sklearn.tree import DecisionTreeClassifier
 from sklearn.utils import check_random_state
 
@@ -71,13 +70,16 @@ class Wrapper(Selector, name="wrapper"):
         model = DecisionTreeClassifier(random_state=0) if self.classifier is None else self.classifier
         held = _random_half(_units_to_hold_out(groups, recordings, getattr(model, "memory", False)), rng)
         scored = fitting.labelled(y[held])
+        true = y[held][scored]
+        classes = np.unique(y)
+        training = (y[~held], groups[~held], recordings[~held])
 
         @cache
         def fitness(subset: Subset) -> float:
             columns = X[:, subset]
-            fitted = fitting.fit(clone(model), columns[~held], y[~held], groups[~held], recordings[~held])
+            fitted = fitting.fit(clone(model), columns[~held], *training)
             predicted = fitting.predict(fitted, columns[held], recordings[held])
-            return f1_score(y[held][scored], predicted[scored], average="macro") - FEATURE_PRICE * len(subset)
+            return _macro_f1(true, predicted[scored], classes) - FEATURE_PRICE * len(subset)
 
         best = self._evolve(_Breeder(X.shape[1], self.keep, rng), fitness)
         self.score_ = fitness(best) + FEATURE_PRICE * len(best)
@@ -126,6 +128,18 @@ class _Breeder:
     def _draw(self, pool: list[int], size: int) -> Subset:
         drawn = self.rng.permutation(pool)[: np.clip(size, 1, self.max_size)]
         return tuple(sorted(drawn.tolist()))
+
+
+def _macro_f1(true: np.ndarray, predicted: np.ndarray, classes: np.ndarray) -> float:
+    """Over the classes that occur or are predicted. scikit-learn's f1_score takes longer than many a small fit."""
+    scores = []
+    for name in classes:
+        is_true, is_predicted = true == name, predicted == name
+        if total := np.count_nonzero(is_true) + np.count_nonzero(is_predicted):
+            scores.append(2 * np.count_nonzero(is_true & is_predicted) / total)
+    if not scores:
+        raise InputError("wrapper found no labels in the half that it holds out. Give it more labelled subjects.")
+    return float(np.mean(scores))
 
 
 def _ids(given: Any, rows: int) -> np.ndarray:
