@@ -1,6 +1,6 @@
 """Run the benchmarks and print each as a ratio to a peer that is measured in the same run.
 
-    python benchmarks/run.py [kernels] [starting] [end_to_end] [scale] [predict] [reading] [minirocket]
+    python benchmarks/run.py [kernels] [starting] [end_to_end] [scale] [predict] [reading] [minirocket] [papers]
 
 Nothing else should be running. All but kernels, starting, predict and reading need the data sets.
 """
@@ -11,7 +11,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("kernels", "starting", "end_to_end", "scale", "predict", "reading", "minirocket")
+NAMES = ("kernels", "starting", "end_to_end", "scale", "predict", "reading", "minirocket", "papers")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

@@ -14,7 +14,10 @@ tables:
     vary:
       method: &methods
         recommended_deep: {augment: perturb, features: [shape, rhythm, coupling, kernels], classifier: ensemble}
-        recommended: {augment: perturb, features: [shape, rhythm, coupling, kernels], classifier: blend}
+        recommended:
+          augment: perturb
+          features: [shape, rhythm, coupling, kernels]
+          classifier: {name: blend, implementation: compiled}
         five statistics: {}
         wide statistics:
           features: wide_statistics

@@ -8,6 +8,8 @@ import shutil
 import subprocess
 import sys
 import tempfile
+from concurrent.futures import ThreadPoolExecutor
+from functools import partial
 from pathlib import Path
 
 import comparison
@@ -38,13 +40,20 @@ DEVICE_STUDIES = [
 ]
 
 
-def harx(*arguments: str) -> None:
+def harx(*arguments: str, folder: str | Path = RESULTS.parent) -> None:
     command = [sys.executable, "-m", "harx", *arguments]
-    subprocess.run(command, cwd=RESULTS.parent, check=True, stdout=subprocess.DEVNULL)
+    subprocess.run(command, cwd=folder, check=True, stdout=subprocess.DEVNULL)
+
+
+def papers(folder: str | Path = RESULTS.parent) -> None:
+    """Write them to the folder's results/. Two run at a time, so that no core idles while one plans or draws."""
+    with ThreadPoolExecutor(2) as pool:
+        list(pool.map(partial(harx, "run", folder=folder), scoreboard.SPECS))
 
 
 def specs() -> None:
-    for name in [*scoreboard.SPECS, "benchmark", "timeline", "other_devices"]:
+    papers()
+    for name in ["benchmark", "timeline", "other_devices"]:
         harx("run", name)
     shutil.copy(RESULTS / "gffsm_hapt/figures/main.memberships.png", RESULTS / "figures/memberships.png")
     shutil.copy(RESULTS / "timeline/figures/main.timeline.png", RESULTS / "figures/timeline.png")

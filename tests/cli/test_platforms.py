@@ -129,3 +129,9 @@ def test_train_does_not_mind_a_cv_that_run_would_refuse(harx, spec):
     assert "shuffles" in harx("run", spec, *machine, code=2).err
     harx("train", spec, *machine)
     assert Path("model.harx").exists()
+
+
+def test_a_bundled_spec_is_printed_and_the_copy_runs(harx):
+    Path("mine.yaml").write_text(harx("list", "demo").out, encoding="utf-8")
+    assert library.run("mine.yaml", dry_run=True).spec.resolved == library.run("demo", dry_run=True).spec.resolved
+    assert harx("list", "timeline").out.startswith("timeline:")  # A section comes before a spec of its name.

@@ -17,6 +17,13 @@ def test_the_exponentials_are_as_close_as_is_stated(kernel, exact, reach, error)
     np.testing.assert_allclose(values, expected, rtol=error)
 
 
+def test_tanh():
+    values = np.linspace(-60, 60, 100_003, dtype=np.float32)[None]
+    expected = np.tanh(values.astype(float))
+    exponential.tanh(values)
+    np.testing.assert_allclose(values, expected, atol=5e-7)
+
+
 def test_a_sigmoid_of_anything_lies_from_0_to_1():
     values = np.float32([[-np.inf, -1e30, 1e30, np.inf]])
     exponential.sigmoid(values)

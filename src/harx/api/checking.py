@@ -132,7 +132,8 @@ def _stored_folder(loaded: Loaded, against: str | Path | None, alone: bool) -> P
     if not (stored / SCORES).is_file():
         raise InputError(
             f"{stored}: there is no {SCORES} to compare with. Store results with harx run, or give their folder "
-            "with --against."
+            "with --against: a run with --set or --table writes to a folder below this one. The bundled specs' "
+            "stored results are in harx's repository."
         )
     stored_format = folder.manifest(stored).get("format", folder.FORMAT)
     if stored_format != folder.FORMAT:

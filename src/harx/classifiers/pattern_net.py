@@ -13,6 +13,8 @@ from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.conjugate_gradient import descend
+from harx.core import exponential
+from harx.core.compiled import compiled, inner_unordered
 from harx.core.component import Count, Seed
 
 # Nguyen and Widrow's 0.7, times the reach of tanh, which is responsive from -2 to 2.
@@ -134,8 +136,7 @@ class Pass:
         self.inputs = inputs
         self.weights = weights
         hidden_weights, self.output_weights, output_bias = layers(weights, len(inputs), hidden)
-        sums = hidden_weights @ inputs
-        self.activations = np.tanh(sums, out=sums)
+        self.activations = _tanh(hidden_weights @ inputs)
 
         logits = self.output_weights @ self.activations + output_bias
         logits -= logits.max(axis=0)
@@ -148,16 +149,10 @@ class Pass:
         self.output_errors[true_class] -= 1
 
     @cached_property
-    def slopes(self) -> np.ndarray:
-        """Of each hidden unit's tanh."""
-        squares = np.square(self.activations)
-        return np.subtract(1, squares, out=squares)
-
-    @cached_property
     def hidden_errors(self) -> np.ndarray:
         """The derivative of each row's loss by each hidden unit's sum."""
         errors = self.output_weights.T @ self.output_errors
-        errors *= self.slopes
+        _through_tanh(errors, self.activations)
         return errors
 
     def gradient(self) -> np.ndarray:
@@ -169,15 +164,44 @@ class Pass:
     def curvature(self, direction: np.ndarray) -> float:
         """The second derivative of the loss along this vector. A rate is a first derivative along it."""
         hidden_rates, output_rates, bias_rates = layers(direction, len(self.inputs), len(self.activations))
-        sum_rates = hidden_rates @ self.inputs
-        activation_rates = self.slopes * sum_rates
+        activation_rates = hidden_rates @ self.inputs  # Until the last of these lines, they are the sums' rates.
+        from_tanh = _bend_of_tanh(activation_rates, self.activations, self.hidden_errors)
+        _through_tanh(activation_rates, self.activations)
         logit_rates = self.output_weights @ activation_rates + output_rates @ self.activations + bias_rates
 
         mean_rates = (self.probabilities * logit_rates).sum(axis=0)
         from_softmax = np.vdot(self.probabilities, np.square(logit_rates - mean_rates))
         from_both_layers = 2 * np.vdot(self.output_errors, output_rates @ activation_rates)
-        # The second derivative of tanh is -2 tanh times its first. The product is made in place, to save memory.
-        bends = np.square(sum_rates, out=sum_rates)
-        bends *= self.activations
-        from_tanh = -2 * np.vdot(self.hidden_errors, bends)
         return float(from_softmax + from_both_layers + from_tanh) / self.inputs.shape[1]
+
+
+def _tanh(sums: np.ndarray) -> np.ndarray:
+    if sums.dtype != np.float32:
+        return np.tanh(sums)
+    exponential.tanh(sums)
+    return sums
+
+
+@compiled
+def _through_tanh(rates: np.ndarray, activations: np.ndarray) -> None:
+    """Multiply each rate by its unit's slope."""
+    for unit in range(rates.shape[0]):
+        for row in range(rates.shape[1]):
+            rates[unit, row] *= np.float32(1) - activations[unit, row] * activations[unit, row]
+
+
+@compiled
+def _bend_of_tanh(sum_rates: np.ndarray, activations: np.ndarray, errors: np.ndarray) -> float:
+    """What the units add to the loss's curvature. The second derivative of tanh is -2 tanh times its first."""
+    total = 0.0
+    for unit in range(len(errors)):
+        total += _weighted_squares(sum_rates[unit], activations[unit], errors[unit])
+    return -2 * total
+
+
+@inner_unordered
+def _weighted_squares(rates: np.ndarray, activations: np.ndarray, errors: np.ndarray) -> np.float32:
+    total = np.float32(0)
+    for row in range(len(rates)):
+        total += rates[row] * rates[row] * activations[row] * errors[row]
+    return total

@@ -7,6 +7,7 @@ from typing import Annotated, Any
 
 import typer
 
+from harx.api.caller import InputError
 from harx.cli import terminal
 from harx.cli.help import Command
 
@@ -49,19 +50,26 @@ def add(name: Name, path: Annotated[Path, typer.Argument(metavar="PATH", help="I
 
 
 def components(
-    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A section or component, such as glcm.")] = None,
+    name: Annotated[str | None, typer.Argument(metavar="NAME", help="A section, a component or a spec.")] = None,
 ) -> None:
     """List the components, their parameters and the bundled specs."""
     from harx.api.catalogue import bundled, list_components
 
-    for section, members in groupby(list_components(name), key=lambda component: component["section"]):
+    try:
+        listed = list_components(name)
+    except InputError:
+        if name not in bundled():
+            raise
+        typer.echo(bundled()[name].read_text("utf-8"), nl=False)
+        return
+    for section, members in groupby(listed, key=lambda component: component["section"]):
         typer.echo(f"{section}:")
         for component in members:
             _show_component(component, in_full=name is not None)
     if name is None:
         typer.echo("bundled specs:")
         terminal.show_text(", ".join(bundled()), indent=2)
-        typer.echo("\nFor what each parameter means: harx list NAME")
+        typer.echo("\nFor what each parameter means, or to print a spec: harx list NAME")
 
 
 def _show_component(component: dict[str, Any], in_full: bool) -> None:

@@ -76,7 +76,8 @@ def train(
 
     model = train(spec, set=changes, out=out, jobs=jobs, scheduler=scheduler)
     what = f"{out} tells {', '.join(model.activities)} from {', '.join(model.channels)} at {model.rate:g} Hz."
-    terminal.show_text(" ".join([what, *model.notes]))
+    for paragraph in (what, *model.notes):
+        terminal.show_text(paragraph)
 
 
 def predict(

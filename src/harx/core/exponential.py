@@ -50,6 +50,14 @@ def sigmoid(values: np.ndarray) -> None:
             values[i, j] = ONE / (ONE + _exp(-values[i, j]))
 
 
+@compiled
+def tanh(values: np.ndarray) -> None:
+    """Replace each value of a matrix by its hyperbolic tangent. Near zero, only the absolute error is small."""
+    for i in range(values.shape[0]):
+        for j in range(values.shape[1]):
+            values[i, j] = ONE - TWO / (ONE + _exp(TWO * values[i, j]))
+
+
 def cross_entropy(margins: np.ndarray, codes: np.ndarray) -> float:
     """The mean loss of the softmax of (classes, rows). The margins are replaced by that loss's derivatives by them."""
     return _cross_entropy(margins, codes, np.empty(len(codes), np.float32))

@@ -122,7 +122,7 @@ class Learner:
 
     def _fit_classifiers(self, folds: list[Fold], keep: bool) -> None:
         due = {}
-        for fold in folds:
+        for fold in _one_of_each_classifier_first(folds):
             if not fold.failure:
                 step = fold.experiment.classifier
                 train = self._with_copies(fold, fold.train)
@@ -167,6 +167,14 @@ class Learner:
 
         key = digest(fold.key, function, new_estimator(), *arguments)
         return Task(key, call, matrix.size, kind=(step, matrix.size))
+
+
+def _one_of_each_classifier_first(folds: list[Fold]) -> list[Fold]:
+    """After an install, the workers then compile different kernels, and each finds the others' ready."""
+    firsts: dict[str, Fold] = {}
+    for fold in folds:
+        firsts.setdefault(fold.experiment.classifier.name, fold)
+    return list(dict.fromkeys([*firsts.values(), *folds]))
 
 
 def _load_examples(matrix: Matrix) -> tasks.Examples:

@@ -7,6 +7,7 @@ import numpy as np
 from pydantic import Field
 
 from harx.core.channels import Channel
+from harx.core.compiled import compiled
 from harx.features import citations
 from harx.features.arithmetic import centred, mean_product
 from harx.features.base import Rate
@@ -107,13 +108,14 @@ class Kernels(MotionFamily, name="kernels"):
 
     def _patches(self, signals: np.ndarray, span: float) -> np.ndarray:
         """The samples under a kernel at each time: (windows, signals * taps, times). The end samples repeat outward."""
-        windows, _, samples = signals.shape
+        windows, sources, samples = signals.shape
         stride = max(1, int(self.rate // RESPONSES_PER_SECOND))
         times = np.arange(0, samples, stride)
         taps = np.round(np.linspace(-0.5, 0.5, TAPS) * span * self.rate).astype(int)
         places = (taps[:, None] + times).clip(0, samples - 1)
-        # Indexing with brackets would lay the patches out in an order that makes the product far slower.
-        return signals.take(places, axis=2).reshape(windows, -1, len(times))
+        patches = np.empty((windows, sources * TAPS, len(times)), np.float32)
+        _fill_patches(signals, places.astype(np.uint32), patches)
+        return patches
 
 
 def _draw_kernels(rng: np.random.RandomState, sensor: Sensor) -> tuple[np.ndarray, np.ndarray]:
@@ -134,5 +136,28 @@ def _measure_responses(responses: np.ndarray, levels: np.ndarray) -> tuple[np.nd
     mean = np.einsum("wkt->wk", responses) / times
     around_mean = responses - mean[..., None]
     deviation = np.sqrt(mean_product(around_mean, around_mean))
-    above = (responses > deviation[..., None] * levels).sum(axis=2, dtype=np.int32)
+    above = np.empty(deviation.shape, np.int32)
+    _count_above(responses, np.ascontiguousarray(deviation * levels[:, 0]), above)
     return deviation, above / times
+
+
+@compiled
+def _fill_patches(signals: np.ndarray, places: np.ndarray, patches: np.ndarray) -> None:
+    for window in range(signals.shape[0]):
+        for source in range(signals.shape[1]):
+            signal = signals[window, source]
+            for tap in range(TAPS):
+                patch, own = patches[window, source * TAPS + tap], places[tap]
+                for t in range(len(own)):
+                    patch[t] = signal[own[t]]
+
+
+@compiled
+def _count_above(responses: np.ndarray, levels: np.ndarray, above: np.ndarray) -> None:
+    for window in range(responses.shape[0]):
+        for kernel in range(responses.shape[1]):
+            level = levels[window, kernel]
+            count = np.int32(0)
+            for t in range(responses.shape[2]):
+                count = np.int32(count + (responses[window, kernel, t] > level))
+            above[window, kernel] = count

@@ -133,7 +133,8 @@ def _unpaired(channel: Channel, fitting: list[Offer], offered: list[Offer]) -> I
         )
     else:
         problem = (
-            f"there are {listing(_names(offered), 20)}. If one of them is it, name the columns with --set columns=..."
+            f"there are {listing(_names(offered), 20)}. If it is in another file, give that too, or their folder. "
+            "If one of them is it, name the columns with --set columns=..."
         )
     return InputError(f'the model needs "{channel.name}", and {problem}')
 

@@ -128,7 +128,7 @@ def verdict(audit: Audit) -> list[str]:
     if audit.duplicates and not split_apart:
         lines.append("The data has duplicates, but this protocol never puts their copies on two sides.")
     if costly := [f"{what}: {points:.1f}." for what, points in _losses(audit).items() if points > NOTABLE_LOSS]:
-        lines.append(f"On another device it loses points of F1. {' '.join(costly)}")
+        lines.append(f"Another device would cost these points of macro-F1. {' '.join(costly)}")
     return lines
 
 
