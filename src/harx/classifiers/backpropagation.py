@@ -23,8 +23,8 @@ SMALLEST_GRADIENT = 1e-4  # at which L-BFGS stops
 BATCH_ROWS = 200
 LEAST_PROGRESS = 1e-3  # Training stops after more than PATIENCE epochs in a row that lower the loss by less.
 PATIENCE = 10
-MEAN_DECAY, SQUARE_DECAY = np.float32([0.9, 0.999])
-MEAN_SHARE, SQUARE_SHARE = np.float32([0.1, 0.001])
+MEAN_DECAY, SQUARE_DECAY = np.float32(0.9), np.float32(0.999)
+MEAN_SHARE, SQUARE_SHARE = np.float32(0.1), np.float32(0.001)
 EPSILON = np.float32(1e-8)
 
 
@@ -142,7 +142,7 @@ def _penalise(layer: np.ndarray, gradient: np.ndarray, strength: float) -> float
     """The layer's penalty, whose gradient is added to the one given."""
     squares = 0.0
     for i in range(len(layer) - 1):
-        squares += _add_multiple(gradient[i], layer[i], np.float32(strength))
+        squares += float(_add_multiple(gradient[i], layer[i], np.float32(strength)))
     return strength * squares / 2
 
 

@@ -8,7 +8,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harx.classifiers.forest import LCG_INCREMENT, LCG_MULTIPLIER, RandomForest, Trees, from_trees
+from harx.classifiers.binned_trees import LCG_INCREMENT, LCG_MULTIPLIER, Trees
+from harx.classifiers.forest import RandomForest, from_trees
 from harx.core.compiled import compiled, inner
 
 # The columns of `nodes`, a tree while it grows. A node owns rows[START:STOP].

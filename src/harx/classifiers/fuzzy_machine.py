@@ -80,7 +80,7 @@ class Replay:
         degrees = _in_lanes(np.diff(asks[:, :, :-1].astype(np.int8), prepend=np.int8(0)))
         timings = _in_lanes(asks[:, :, -1])
         ramps = _in_lanes(_ramps(machines.corners.astype(np.float32)))
-        is_asked = _in_lanes(machines.conditions[:, :, :-1] != ANY).any(axis=-1)
+        is_asked = _in_lanes(machines.conditions[:, :, :-1] != ANY).max(axis=-1) > 0
 
         windows = (self.inputs, self.begins, self.truth)
         risen = lanes.empty(self.inputs.shape[1], 2)

@@ -70,7 +70,7 @@ class Search:
             genes = parents.joined(children)
             costs = np.append(costs[survivors], self._costs(children))
             lowest_costs.append(float(costs.min()))
-        best = genes.take(costs.argmin(keepdims=True))
+        best = genes.take(np.array([costs.argmin()]))
         return self._machines(best), lowest_costs
 
     def _machines(self, genes: Genes) -> Machines:

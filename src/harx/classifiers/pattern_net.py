@@ -195,7 +195,7 @@ def _bend_of_tanh(sum_rates: np.ndarray, activations: np.ndarray, errors: np.nda
     """What the units add to the loss's curvature. The second derivative of tanh is -2 tanh times its first."""
     total = 0.0
     for unit in range(len(errors)):
-        total += _weighted_squares(sum_rates[unit], activations[unit], errors[unit])
+        total += float(_weighted_squares(sum_rates[unit], activations[unit], errors[unit]))
     return -2 * total
 
 

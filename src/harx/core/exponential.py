@@ -12,7 +12,7 @@ import numpy as np
 from harx.core.compiled import compiled, inner_unordered
 
 # In the kernels a Python number would turn single precision into double.
-HALF, ONE, TWO = np.float32([0.5, 1, 2])
+HALF, ONE, TWO = np.float32(0.5), np.float32(1), np.float32(2)
 LOG_2 = np.float32(math.log(2))
 INVERSE_LOG_2 = np.float32(1 / math.log(2))
 TAYLOR = tuple(np.float32(1 / math.factorial(power)) for power in range(7))
