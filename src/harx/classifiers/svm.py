@@ -30,8 +30,9 @@ class SVM(Standard, name="svm"):
         InputError: From `fit`, if `gamma` is given with a linear kernel.
 
     Source:
-        libsvm's problem and its tolerance, so the margins are those of scikit-learn's SVC within about 0.001. The
-        defaults are those of Weka's SMO.
+        libsvm's problem and its tolerance, so the margins are those of scikit-learn's SVC within about 0.001.
+        Closer ones, which one-against-all gives for classes that overlap, are ranked by chance. The defaults are those
+        of Weka's SMO.
 
     Example:
         >>> model = SVM(kernel="rbf").fit([[0], [1], [8], [9]], ["sit", "sit", "walk", "walk"])
