@@ -1,10 +1,11 @@
 """The recommended chain against aeon's MiniRocket with ridge, on the same windows and folds, in processor seconds.
 
-Both run on one core, from windows to predictions. The totals so far are printed after each fold of all seven sets. In
-the first, the recommended chain pays for the features that all five share.
+Both run on one core, from windows to predictions. The totals so far are printed after each fold of every set. In
+the first, the recommended chain pays for the features that all five share. Name some sets to run only those.
 """
 
 import os
+import sys
 import tempfile
 import time
 from dataclasses import replace
@@ -37,6 +38,7 @@ if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as cache, threadpool_limits(1), workers.start(1) as pool:
         os.environ["HARX_CACHE"] = cache
         variants = load("benchmark", only=["recommended"]).tables[0].variants
+        variants = [v for v in variants if v.labels[0][1] in sys.argv[1:] or not sys.argv[1:]]
         trials = {v.labels[0][1]: Preparer().trials(v.experiment)[AS_SPECIFIED] for v in variants}
         seconds, labels = {name: np.zeros(2) for name in trials}, {name: [] for name in trials}
         for fold in range(5):
@@ -52,4 +54,4 @@ if __name__ == "__main__":
                 ours, theirs = (100 * f1_score(true, each, average="macro") for each in predicted)
                 report(f"{name}: F1 {ours:.1f} against {theirs:.1f}", own, "MiniRocket", other)
             own, other = sum(seconds.values())
-            report(f"All seven, {fold + 1} of 5 folds", own, "MiniRocket", other)
+            report(f"All these, {fold + 1} of 5 folds", own, "MiniRocket", other)
