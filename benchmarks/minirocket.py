@@ -41,10 +41,11 @@ if __name__ == "__main__":
         variants = [v for v in variants if v.labels[0][1] in sys.argv[1:] or not sys.argv[1:]]
         trials = {v.labels[0][1]: Preparer().trials(v.experiment)[AS_SPECIFIED] for v in variants}
         seconds, labels = {name: np.zeros(2) for name in trials}, {name: [] for name in trials}
+        learners = {name: Learner(pool) for name in trials}  # As in a run, each loads its matrix once.
         for fold in range(5):
             for name, trial in trials.items():
                 (train, test), began = trial.splits[fold], time.process_time()
-                ours = Learner(pool).score([replace(trial, splits=[(train, test)])])[0].predicted
+                ours = learners[name].score([replace(trial, splits=[(train, test)])])[0].predicted
                 middle = time.process_time()
                 theirs = minirocket(trial.segments, train, test)
                 seconds[name] += middle - began, time.process_time() - middle

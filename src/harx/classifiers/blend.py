@@ -20,6 +20,7 @@ from harx.selection.base import highest_first
 
 CLIP = 4  # deviations. A new wearer's stray feature must not outvote the rest of a linear model.
 LINEAR_ITERATIONS = 60
+COLUMNS_AT_ONCE = 128
 VALUES_AT_ONCE = 2**16  # while scaling, so that they stay in the processor's cache
 
 # The small forest that chooses the trees' features.
@@ -76,9 +77,7 @@ class Blend(Classifier, name="blend"):
         """Fit each model that has a share of the vote on X, which is (rows, features), and the classes in y."""
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
-        scaler = StandardScaler().fit(X)
-        self.mean_ = scaler.mean_
-        self.scale_ = scaler.scale_
+        self.mean_, self.scale_ = _means_and_deviations(X)
         X = self._scaled(X)
         if len(self.classes_) == 1:  # There is nothing to learn.
             return self
@@ -162,6 +161,13 @@ class Blend(Classifier, name="blend"):
         if len(self.coef_) == 1:  # Two classes have one margin: the log odds of the second.
             margins = np.column_stack([np.zeros(len(X)), margins])
         return softmax(margins, axis=1)
+
+
+def _means_and_deviations(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """A few columns at a time, since the scaler makes copies of all that it is given."""
+    parts = np.array_split(X, max(1, X.shape[1] // COLUMNS_AT_ONCE), axis=1)
+    scalers = [StandardScaler().fit(part) for part in parts]
+    return np.concatenate([each.mean_ for each in scalers]), np.concatenate([each.scale_ for each in scalers])
 
 
 def _screening_leaf(rows: int) -> int:

@@ -18,7 +18,7 @@ from harx.core.errors import InputError
 from harx.core.recordings import Recording
 from harx.core.threads import in_order
 from harx.experiments import tasks
-from harx.experiments.matrix import BATCH_VALUES, build_family
+from harx.experiments.matrix import build_family
 from harx.models.incoming import Incoming, Part
 from harx.models.levels import unit_warnings
 from harx.models.model import FittedChain
@@ -32,6 +32,7 @@ from harx.timeline.labels import NOT_WORN, Labels, unknown_mark
 from harx.timeline.stage import Evidence
 
 MARGIN = 120  # seconds read again on each side of a block, in which filters settle
+BATCH_VALUES = 2**18  # samples times channels. Larger arrays cost more in fresh memory than they save in calls.
 MOST_THREADS = 4  # for features. Each holds a batch in memory.
 
 
