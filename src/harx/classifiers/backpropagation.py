@@ -23,8 +23,9 @@ SMALLEST_GRADIENT = 1e-4  # at which L-BFGS stops
 BATCH_ROWS = 200
 LEAST_PROGRESS = 1e-3  # Training stops after more than PATIENCE epochs in a row that lower the loss by less.
 PATIENCE = 10
-MEAN_DECAY, SQUARE_DECAY = np.float32(0.9), np.float32(0.999)
-MEAN_SHARE, SQUARE_SHARE = np.float32(0.1), np.float32(0.001)
+BETA_1, BETA_2 = 0.9, 0.999
+MEAN_DECAY, SQUARE_DECAY = np.float32(BETA_1), np.float32(BETA_2)
+MEAN_SHARE, SQUARE_SHARE = np.float32(1 - BETA_1), np.float32(1 - BETA_2)
 EPSILON = np.float32(1e-8)
 
 
@@ -161,7 +162,7 @@ def _adam_step(
     weights: np.ndarray, gradient: np.ndarray, means: np.ndarray, squares: np.ndarray, learning_rate: float, steps: int
 ) -> None:
     """Kingma and Ba (2015). `means` and `squares` are the gradient's running averages, which start from zero."""
-    size = np.float32(learning_rate * math.sqrt(1 - 0.999 ** float(steps)) / (1 - 0.9 ** float(steps)))
+    size = np.float32(learning_rate * math.sqrt(1 - BETA_2 ** float(steps)) / (1 - BETA_1 ** float(steps)))
     for i in range(len(weights)):
         means[i] = MEAN_DECAY * means[i] + MEAN_SHARE * gradient[i]
         squares[i] = SQUARE_DECAY * squares[i] + SQUARE_SHARE * gradient[i] * gradient[i]

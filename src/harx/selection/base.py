@@ -94,12 +94,3 @@ def deviations(X: np.ndarray) -> np.ndarray:
     """What to divide each column by to standardise it: its standard deviation, or 1 if it is constant."""
     varies = np.ptp(X, axis=0) > 0
     return np.where(varies, X.std(axis=0), 1)
-
-
-def standardised(X: np.ndarray) -> np.ndarray:
-    """Each column with mean 0 and deviation 1, or all zeros if it is constant, in single precision and C order."""
-    centred = X - X[0]  # This leaves a constant column at exactly zero, as its rounded mean might not.
-    centred -= centred.mean(axis=0)
-    spread = np.sqrt(np.einsum("ij,ij->j", centred, centred) / len(X))
-    centred /= np.where(spread > 0, spread, 1)
-    return centred.astype(np.float32, order="C")

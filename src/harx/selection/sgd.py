@@ -10,7 +10,8 @@ from harx.core import narrow
 from harx.core.compiled import compiled
 from harx.core.component import Count, Fraction, Positive, Seed
 from harx.core.exponential import cross_entropy
-from harx.selection.base import Selector, standardised
+from harx.features.arithmetic import standardised
+from harx.selection.base import Selector
 
 
 class SGD(Selector, name="sgd"):
@@ -56,7 +57,8 @@ class SGD(Selector, name="sgd"):
         """Train on X, which is (rows, features), and the classes in y, and rank the columns."""
         X, y = self._checked(X, y)
         classes, codes = np.unique(y, return_inverse=True)
-        X = standardised(X)
+        columns, _ = standardised(X.T)
+        X = np.ascontiguousarray(columns.T)
         rng = check_random_state(self.random_state)
         weights = narrow.zeros(X.shape[1], len(classes))
         bias = np.zeros((len(classes), 1), np.float32)
