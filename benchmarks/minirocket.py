@@ -19,9 +19,9 @@ from sklearn.pipeline import make_pipeline
 from sklearn.preprocessing import StandardScaler
 from threadpoolctl import threadpool_limits
 
+from harx.chain.learn import Learner
+from harx.chain.prepare import AS_SPECIFIED, Preparer
 from harx.engine import workers
-from harx.experiments.learn import Learner
-from harx.experiments.prepare import AS_SPECIFIED, Preparer
 from harx.spec.load import load
 
 

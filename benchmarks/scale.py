@@ -8,10 +8,10 @@ from pathlib import Path
 from common import command
 
 if __name__ == "__main__" and len(sys.argv) > 1:
+    from harx.chain import matrix
+    from harx.chain.learn import Learner
+    from harx.chain.prepare import Preparer
     from harx.engine import workers
-    from harx.experiments import matrix
-    from harx.experiments.learn import Learner
-    from harx.experiments.prepare import Preparer
     from harx.spec.load import load
 
     dataset = {"name": "simulated", "people": sys.argv[1], "seconds": 194}

@@ -7,12 +7,12 @@ import numpy as np
 import polars as pl
 import pytest
 
+from harx.chain import store
+from harx.chain.prepare import Preparer
 from harx.core.channels import axes
 from harx.core.folders import data_folder
 from harx.core.recordings import Recording, Run
 from harx.engine.keys import digest
-from harx.experiments import store
-from harx.experiments.prepare import Preparer
 from harx.spec.experiment import make_step
 
 ROOT = Path(__file__).parents[1]

@@ -12,7 +12,7 @@ from helpers import ROOT, write
 from harx import __version__
 from harx.api import reference
 from harx.core.component import summary
-from harx.readers import profiles
+from harx.readers.devices import profiles
 from harx.spec import registry
 
 PAGES = [

@@ -4,6 +4,7 @@ tests/data/release1 was made by that release, and is never written again.
 """
 
 import importlib
+import sys
 from pathlib import Path
 
 import numpy as np
@@ -55,6 +56,24 @@ def test_a_spec_from_init_gives_the_scores_that_it_gave():
     assert_same_columns_first("now/scores.csv", STORED / "init_scores.csv")
 
 
-@pytest.mark.parametrize(("old", "name"), list(zip(MOVED, ["Archive", "axes", "runs_of", "Augmenter"], strict=True)))
+@pytest.mark.parametrize(
+    ("old", "name"),
+    [
+        ("harx.datasets.archive", "Archive"),
+        ("harx.datasets.channels", "axes"),
+        ("harx.datasets.recordings", "runs_of"),
+        ("harx.features.augmentation", "Augmenter"),
+    ],
+)
+@pytest.mark.filterwarnings("ignore::DeprecationWarning")
 def test_a_plug_ins_imports_still_work(old, name):
     assert getattr(importlib.import_module(old), name) is getattr(importlib.import_module(MOVED[old]), name)
+
+
+@pytest.mark.parametrize("old", MOVED)
+def test_a_moved_module_says_where_it_is(old, monkeypatch):
+    monkeypatch.delitem(sys.modules, old, raising=False)
+    with pytest.warns(DeprecationWarning, match=f"{old} has moved to {MOVED[old]}") as caught:
+        exec(compile(f"import {old}", "plug_in.py", "exec"))
+    assert [warning.filename for warning in caught] == ["plug_in.py"]
+    assert sys.modules[old].__name__ == MOVED[old]

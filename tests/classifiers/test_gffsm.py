@@ -6,12 +6,12 @@ import pytest
 from hypothesis import given
 from hypothesis import strategies as st
 
+from harx.chain.folds import Fold
+from harx.chain.learn import Learner
+from harx.chain.prepare import Preparer
 from harx.classifiers import GFFSM
 from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machines, Replay, memberships
 from harx.engine import workers
-from harx.experiments.folds import Fold
-from harx.experiments.learn import Learner
-from harx.experiments.prepare import Preparer
 from harx.spec.load import load
 
 QUICK = {"name": "gffsm", "population": 8, "generations": 4}

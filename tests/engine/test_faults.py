@@ -14,7 +14,7 @@ from processes import ARGUMENTS, entries, launch, wait_until
 
 from harx import InputError, run
 from harx.engine import cache, keys
-from harx.readers import archive
+from harx.readers.files import archive
 
 pytestmark = pytest.mark.slow
 

@@ -3,12 +3,12 @@ import pytest
 from helpers import load
 
 from harx import run
+from harx.chain.learn import Learner
+from harx.chain.prepare import Preparer
 from harx.engine import workers
 from harx.evaluation import leakage
-from harx.experiments.audit import audit
-from harx.experiments.leaks import OVERLAP, RECORDING, SUBJECT, LeakFinder
-from harx.experiments.learn import Learner
-from harx.experiments.prepare import Preparer
+from harx.experiments.audit.ladder import audit
+from harx.experiments.audit.leaks import OVERLAP, RECORDING, SUBJECT, LeakFinder
 from harx.spec.load import load as load_spec
 from harx.spec.registry import components
 

@@ -8,7 +8,7 @@ import pytest
 from helpers import load
 from scipy.io import arff
 
-from harx.experiments import matrix
+from harx.chain import matrix
 from harx.features import GLCM
 
 

@@ -6,7 +6,7 @@ import pytest
 import harx
 from harx import InputError
 from harx.api.reference import EXAMPLE_SPEC
-from harx.experiments.scoreboard import compare
+from harx.experiments.papers.scoreboard import compare
 from harx.spec.load import load
 
 LENGTHS = {"length": [32, 48, 64]}

@@ -10,7 +10,7 @@ from helpers import BASIC_ACTIVITIES, QUICK_CHAIN, frame, save, write
 from harx import run
 from harx.datasets.download import installed
 from harx.models import predict
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 from harx.readers.formats import text as text_format
 
 

@@ -6,7 +6,7 @@ from helpers import load, recording
 
 import harx
 from harx import InputError
-from harx.preprocess.mishaps import Silence, Turn
+from harx.preprocess.perturbations import Silence, Turn
 from harx.preprocess.upright import Upright
 
 

@@ -14,7 +14,8 @@ import harx
 from harx import InputError
 from harx.datasets.files import Files
 from harx.experiments.starter import guess_dataset
-from harx.readers import assemble, profiles
+from harx.readers import assemble
+from harx.readers.devices import profiles
 from harx.readers.formats import actigraphy
 from harx.readers.formats import text as text_format
 

@@ -18,8 +18,8 @@ from openpyxl import Workbook
 from harx import InputError
 from harx.datasets.files import Files
 from harx.readers.assemble import recordings_of_files
+from harx.readers.files.listing import file_of_frame
 from harx.readers.formats import text as text_format
-from harx.readers.listing import file_of_frame
 from harx.readers.options import Options
 
 VALUES = np.random.default_rng(0).normal(size=(40, 3)).round(4)

@@ -2,9 +2,9 @@ import numpy as np
 import pytest
 from scipy.spatial.distance import cdist
 
-from harx.experiments.open_set import METHODS
-from harx.timeline import distances
-from harx.timeline.distances import chart
+from harx.experiments.timelines.open_set import METHODS
+from harx.timeline import novelty as distances
+from harx.timeline.novelty import fit_detector
 from harx.timeline.unknown import Alarm, set_alarm
 
 CENTRES = 3 * np.eye(8)[:3]
@@ -19,7 +19,7 @@ def test_the_distances_are_scipys():
     rng = np.random.default_rng(0)
     X, codes = clouds(rng)
     new, _ = clouds(rng, 30)
-    atlas = chart(X, codes, METHODS)
+    detector = fit_detector(X, codes, METHODS)
     X, scaled = (((each - X.mean(axis=0)) / X.std(axis=0)).clip(-4, 4) for each in (X, new))
     means = np.array([X[codes == code].mean(axis=0) for code in range(3)])
     within = np.cov((X - means[codes]).T, bias=True) + distances.SHRINKAGE * np.eye(8)
@@ -27,24 +27,24 @@ def test_the_distances_are_scipys():
     total = within + np.cov(means.T, bias=True)
     to_all = cdist(scaled, [means.mean(axis=0)], "mahalanobis", VI=np.linalg.inv(total))[:, 0] ** 2
 
-    nearest, logarithm = atlas.measure(new, None, "mahalanobis").T
+    nearest, logarithm = detector.measure(new, None, "mahalanobis").T
     assert nearest.tolist() == to_each.argmin(axis=1).tolist()
     np.testing.assert_allclose(np.exp(logarithm), to_each.min(axis=1), rtol=2e-3)
-    relative = atlas.measure(new, None, "relative_mahalanobis")[:, 1]
+    relative = detector.measure(new, None, "relative_mahalanobis")[:, 1]
     np.testing.assert_allclose(relative, to_each.min(axis=1) - to_all, atol=1e-3)
     root = np.linalg.inv(np.linalg.cholesky(within)).T
     angles = np.sort(np.sqrt(2 * cdist(scaled @ root, X @ root, "cosine")), axis=1)
-    np.testing.assert_allclose(atlas.measure(new, None, "neighbours")[:, 1], angles[:, :5].mean(axis=1), atol=1e-3)
+    np.testing.assert_allclose(detector.measure(new, None, "neighbours")[:, 1], angles[:, :5].mean(axis=1), atol=1e-3)
 
 
 @pytest.mark.parametrize("false_alarms", [0.02, 0.1])
 @pytest.mark.parametrize("stranger", [[-4, -4, 9, 0, 0, 0, 0, 0], [3, 0, 0, 5, 5, 5, 5, 5]], ids=["along", "off"])
 def test_false_alarms_keep_their_rate_and_a_stranger_is_caught(false_alarms, stranger):
     rng = np.random.default_rng(0)
-    atlas = chart(*clouds(rng), ["discriminant"])
+    detector = fit_detector(*clouds(rng), ["discriminant"])
 
     def measure(X):
-        return atlas.measure(X, None, "discriminant")
+        return detector.measure(X, None, "discriminant")
 
     piece = np.zeros(9000)
     alarm = set_alarm(measure(clouds(rng, 9000)[0]), piece == 0, piece, 3, false_alarms, (3, 3))

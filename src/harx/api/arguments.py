@@ -4,10 +4,10 @@ from collections.abc import Iterable, Mapping, Sequence
 from pathlib import Path
 from typing import Any, NamedTuple
 
+from harx.chain.prepare import Preparer
 from harx.core.component import parameters
 from harx.core.errors import InputError
 from harx.core.recordings import Recording, Recordings
-from harx.experiments.prepare import Preparer
 from harx.readers.options import Options
 from harx.spec import load as loading
 from harx.spec.experiment import make_step

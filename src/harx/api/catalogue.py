@@ -9,8 +9,8 @@ from harx.core.errors import InputError, suggest
 from harx.core.folders import data_folder
 from harx.datasets import download
 from harx.engine import cache as stored
-from harx.readers import profiles
-from harx.readers.archive import Archive
+from harx.readers.devices import profiles
+from harx.readers.files.archive import Archive
 from harx.report.reference import default_of, type_of
 from harx.spec import registry
 from harx.spec import schema as json_schema

@@ -7,9 +7,9 @@ from typing import Any, Literal
 from harx.api import caller
 from harx.api.arguments import Data, Loaded, Settings, load
 from harx.api.results import Audit, Results
+from harx.chain.learn import Learner
 from harx.engine import workers
-from harx.experiments import audit as auditing
-from harx.experiments.learn import Learner
+from harx.experiments.audit import ladder as auditing
 from harx.experiments.run import execute, plan
 from harx.report import audit as audit_report
 from harx.report import folder, output

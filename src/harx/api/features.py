@@ -6,9 +6,10 @@ from pathlib import Path
 import polars as pl
 
 from harx.api.arguments import Data, Settings, check_target, load
+from harx.chain import matrix
+from harx.chain.learn import Learner
 from harx.engine import workers
-from harx.experiments import export, matrix
-from harx.experiments.learn import Learner
+from harx.experiments import export
 from harx.spec.load import SpecLike
 
 

@@ -11,18 +11,17 @@ import polars as pl
 
 from harx.api.arguments import Data, Settings, check_target, load, table_options
 from harx.api.display import Displayed
+from harx.chain.learn import Learner
 from harx.core.errors import HarxWarning, InputError, listing
 from harx.core.recordings import Recording
 from harx.engine import workers
-from harx.experiments.learn import Learner
 from harx.models import model as training
 from harx.models import model_file
 from harx.models.grouping import group
-from harx.models.levels import UNIT_WARNING
 from harx.models.predict import Labelled, predict
-from harx.readers import frames
-from harx.readers.clock import zone_named
-from harx.readers.listing import File, file_of_frame, find, stem
+from harx.readers.files.listing import File, file_of_frame, find, stem
+from harx.readers.formats import frames
+from harx.readers.tables.clock import zone_named
 from harx.report import timeline as timeline_report
 from harx.report.grids import Grid
 from harx.spec.load import SpecLike
@@ -60,8 +59,8 @@ class Timeline(Displayed):
         for note in dict.fromkeys(note for recording in recordings for note in recording.notes):
             concerned = [recording.name for recording in recordings if note in recording.notes]
             whose = f"{listing(concerned, 3)}: " if len(concerned) < len(recordings) else ""
-            remarks = self.warnings if note.startswith(UNIT_WARNING) else self.notes
-            remarks.append(whose + note)
+            remarks = self.warnings if note.severity == "warning" else self.notes
+            remarks.append(whose + note.sentence)
 
     @property
     def windows(self) -> pl.DataFrame:

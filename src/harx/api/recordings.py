@@ -9,14 +9,14 @@ import numpy as np
 
 from harx.api.arguments import check_target, table_options
 from harx.api.display import Displayed
+from harx.chain.prepare import Preparer
 from harx.core.errors import InputError
 from harx.core.folders import replacing
-from harx.core.recordings import Ledger, Recording, Recordings
+from harx.core.recordings import Recording, RecordingIndex, Recordings
 from harx.experiments import starter
-from harx.experiments.prepare import Preparer
-from harx.readers import frames
 from harx.readers.assemble import recordings_of_files
-from harx.readers.listing import file_of_frame
+from harx.readers.files.listing import file_of_frame
+from harx.readers.formats import frames
 from harx.report import inspection, overview
 from harx.report.grids import Grid
 from harx.spec.experiment import make_step
@@ -54,13 +54,13 @@ def read(source: Any, **options: Any) -> Recordings:
 
 def _joined(recordings: Iterable[Recording]) -> list[Recording]:
     """A long frame is read in stretches."""
-    ledger = Ledger()
+    index = RecordingIndex()
     stretches = []
     for recording in recordings:
-        ledger.add(recording)
+        index.add(recording)
         stretches.append(recording.samples)
-    samples = np.split(np.concatenate(stretches), ledger.offsets[1:-1])
-    return [replace(entry, samples=own) for entry, own in zip(ledger.entries, samples, strict=True)]
+    samples = np.split(np.concatenate(stretches), index.offsets[1:-1])
+    return [replace(entry, samples=own) for entry, own in zip(index.entries, samples, strict=True)]
 
 
 def load_dataset(name: str, **params: Any) -> Recordings:

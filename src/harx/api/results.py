@@ -7,7 +7,8 @@ import polars as pl
 
 from harx.api.display import Displayed
 from harx.core.errors import InputError, suggest
-from harx.experiments import audit, results
+from harx.experiments import results
+from harx.experiments.audit import ladder as audit
 from harx.report import audit as audit_report
 from harx.report import findings, formats, output, overview, ranking, verdict
 from harx.report.grids import Grid, make_grids

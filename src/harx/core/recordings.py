@@ -54,6 +54,8 @@ class Recording:
     notes: tuple[str, ...] = ()
     paused_trials: bool = False  # The runs of one activity are a single trial with pauses in it.
     continues: bool = False  # A reader gives a long recording in stretches. The next one is more of this.
+    # Whether harx simulated, filtered or resampled the samples. Their last bits then differ between processors.
+    computed: bool = False
 
     @classmethod
     def from_array(
@@ -205,7 +207,7 @@ class Recordings(Sequence[Recording]):
         return "\n".join([*lines, *self.guesses, *self.notes])
 
 
-class Ledger:
+class RecordingIndex:
     """Keeps all but the samples of recordings as they go by, and joins those that continue one another."""
 
     def __init__(self) -> None:

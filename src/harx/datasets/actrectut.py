@@ -9,7 +9,7 @@ from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
 from harx.datasets.matlab import read_matrix
 from harx.datasets.numbers import check_codes
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 
 RATE = 32.0
 # The values are uncalibrated, and each gyroscope has two axes.

@@ -10,7 +10,7 @@ from harx.core.errors import InputError, suggest
 from harx.core.lists import Names
 from harx.core.recordings import Recording, Recordings
 from harx.datasets.download import Source, locate
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 
 # The parameters that choose among what was read, and change nothing in how it is read.
 NARROWING = ("subjects", "activities", "sensors", "channels", "merge")

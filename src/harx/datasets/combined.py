@@ -6,12 +6,12 @@ from typing import Annotated, Any, NamedTuple
 import numpy as np
 from pydantic import Field
 
+from harx.core import units
 from harx.core.channels import Channel, axes, triads
 from harx.core.errors import InputError, at, listing, suggest
 from harx.core.lists import Names
 from harx.core.recordings import Recording, Recordings
 from harx.datasets.base import Dataset
-from harx.readers import units
 
 MEMBERS = "members"  # marks a parameter that maps names to data sets, each written like the `dataset` section
 UNITS = {"acc": "g", "gyro": "rad/s"}  # the sensors that can be combined

@@ -10,7 +10,7 @@ from pathlib import Path
 from harx.core.errors import InputError
 from harx.core.folders import cache_folder, data_folder, replacing, scratch_beside
 from harx.datasets.fetch import FAULTS, fetch_zip
-from harx.readers.archive import is_litter
+from harx.readers.files.archive import is_litter
 
 _WRITE_BITS = stat.S_IWUSR | stat.S_IWGRP | stat.S_IWOTH
 

@@ -18,7 +18,7 @@ from http import HTTPStatus
 from pathlib import Path
 
 from harx.core import progress
-from harx.readers.archive import DAMAGE, MAX_UNPACKED
+from harx.readers.files.archive import DAMAGE, MAX_UNPACKED
 
 ATTEMPTS = 4
 PAUSE = 0.5  # seconds before the second attempt; it doubles each time

@@ -8,8 +8,8 @@ from typing import TYPE_CHECKING, Annotated
 from harx.core.errors import InputError
 from harx.core.recordings import Recording
 from harx.datasets.base import Dataset
-from harx.readers import profiles
-from harx.readers.listing import find
+from harx.readers.devices import profiles
+from harx.readers.files.listing import find
 from harx.readers.options import NO_COLUMN, RELATIVE, Labelling, Options, RelativePath
 
 if TYPE_CHECKING:

@@ -7,7 +7,7 @@ from harx.core.recordings import Recording, runs_of
 from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
 from harx.datasets.numbers import check_codes, read_numbers
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 
 RATE = 50.0
 CHANNELS = (

@@ -7,7 +7,7 @@ from harx.core.recordings import Recording, Run
 from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
 from harx.datasets.matlab import read_matrix
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 
 RATE = 50.0
 CHANNELS = (*axes("acc", "acc", "", "g"), *axes("gyro", "gyro", "", "deg/s"))

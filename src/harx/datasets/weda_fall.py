@@ -11,7 +11,7 @@ from harx.core.recordings import Recording, Run
 from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
 from harx.datasets.numbers import read_numbers
-from harx.readers.archive import Archive
+from harx.readers.files.archive import Archive
 
 RATE = 50.0
 CHANNELS = (*axes("acc", "acc", "wrist", "m/s^2"), *axes("gyro", "gyro", "wrist", "rad/s"))

@@ -9,10 +9,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from harx.chain.matrix import Matrix
 from harx.core import progress
 from harx.core.folders import replacing
 from harx.core.text import spreadsheet_text
-from harx.experiments.matrix import Matrix
 
 GROUP_VALUES = 2**21  # in a row group of a Parquet file
 

@@ -5,10 +5,10 @@ from functools import cached_property
 from typing import Any
 
 from harx.evaluation.outcome import Outcome
-from harx.experiments.claims import Finding, judge
-from harx.experiments.ranking import Standing, standings
+from harx.experiments.papers.claims import Finding, judge
+from harx.experiments.papers.scoreboard import Entry, Scoreboard, account
 from harx.experiments.row import Row, caveats
-from harx.experiments.scoreboard import Entry, Scoreboard, account
+from harx.experiments.studies.ranking import Standing, standings
 from harx.spec.load import Spec
 
 Record = dict[str, Any]  # one row of a CSV file

@@ -3,15 +3,14 @@
 from collections.abc import Iterable
 from dataclasses import dataclass, field
 
+from harx.chain.matrix import Matrix
+from harx.chain.prepare import AS_SPECIFIED, UNSEEN, Trial
+from harx.core.notes import Note
 from harx.core.recordings import Recordings
 from harx.evaluation.summary import Summary
-from harx.experiments.continuous import Continuous
-from harx.experiments.matrix import Matrix
-from harx.experiments.prepare import AS_SPECIFIED, UNSEEN, Trial
+from harx.experiments.timelines.continuous import Continuous
 from harx.spec.raw_windows import reads
 from harx.spec.tables import Table, Variant
-
-CAVEATS = ("Partial", "Simulated")  # how the notes begin that must travel with every number
 
 
 @dataclass(eq=False)
@@ -49,7 +48,7 @@ class Row:
     def caveat(self) -> str:
         """What must be said wherever the row's numbers appear."""
         _, raw = self.stages[0]
-        return " ".join(note for note in raw.notes if note.startswith(CAVEATS))
+        return " ".join(note for note in raw.notes if isinstance(note, Note) and note.severity == "caveat")
 
     @property
     def notes(self) -> list[str]:

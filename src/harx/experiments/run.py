@@ -5,19 +5,19 @@ from typing import Any
 
 import numpy as np
 
+from harx.chain.learn import Learner, tuning_splits
+from harx.chain.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
+from harx.chain.staging import fit_staged
 from harx.core.errors import InputError, at
 from harx.core.recordings import Recordings
 from harx.engine.workers import Failure
 from harx.evaluation import uncertainty
 from harx.evaluation.outcome import Outcome
 from harx.evaluation.summary import Summary
-from harx.experiments.continuous import Continuous
-from harx.experiments.leaks import LeakFinder
-from harx.experiments.learn import Learner, tuning_splits
-from harx.experiments.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
+from harx.experiments.audit.leaks import LeakFinder
 from harx.experiments.results import Results
 from harx.experiments.row import Row
-from harx.experiments.staging import fit_staged
+from harx.experiments.timelines.continuous import Continuous
 from harx.spec.experiment import Experiment
 from harx.spec.load import Spec
 from harx.spec.tables import Table, Variant

@@ -8,10 +8,10 @@ from typing import Any, NamedTuple
 
 import numpy as np
 
+from harx.chain.prepare import Preparer
 from harx.core.errors import InputError, listing
-from harx.core.recordings import Ledger
+from harx.core.recordings import RecordingIndex
 from harx.datasets.base import NARROWING
-from harx.experiments.prepare import Preparer
 from harx.readers import guess, inspection
 from harx.readers.options import Labelling
 from harx.spec import source
@@ -46,7 +46,7 @@ class Proposal:
 
     path: Path
     findings: inspection.Findings
-    data: Ledger  # as the spec narrows it
+    data: RecordingIndex  # as the spec narrows it
     dataset: dict[str, Any]  # Its paths start at the working folder.
     guesses: list[str]
     window: Window
@@ -114,9 +114,9 @@ def inspect(dataset: dict[str, Any], guesses: list[str], needs_labels: bool) -> 
 def propose(path: Path, given: dict[str, Any]) -> Proposal:
     dataset, guesses = guess_dataset(path, given)
     findings = inspect(dataset, guesses, needs_labels=True)
-    data = findings.ledger
+    data = findings.index
     if given.keys() & NARROWING:
-        data = Ledger()
+        data = RecordingIndex()
         for recording in Preparer().recordings(make_step("dataset", dataset)):
             data.add(recording)
     if not data.activities():
@@ -137,7 +137,7 @@ def propose(path: Path, given: dict[str, Any]) -> Proposal:
     return Proposal(path, findings, data, dataset, guesses, window, _choose_protocol(data, kept))
 
 
-def run_lengths(data: Ledger) -> dict[str, np.ndarray]:
+def run_lengths(data: RecordingIndex) -> dict[str, np.ndarray]:
     """For each activity, the samples in each of its runs."""
     lengths: dict[str, list[int]] = {name: [] for name in data.activities()}
     for entry in data.entries:
@@ -146,7 +146,7 @@ def run_lengths(data: Ledger) -> dict[str, np.ndarray]:
     return {name: np.array(own) for name, own in lengths.items()}
 
 
-def _choose_window(data: Ledger) -> Window:
+def _choose_window(data: RecordingIndex) -> Window:
     runs = run_lengths(data)
     every_run = np.concatenate(list(runs.values()))
     for seconds in WINDOWS:
@@ -161,7 +161,7 @@ def _choose_window(data: Ledger) -> Window:
     return Window(f"{seconds:g}s", counts)
 
 
-def _choose_protocol(data: Ledger, windows: dict[str, int]) -> Protocol:
+def _choose_protocol(data: RecordingIndex, windows: dict[str, int]) -> Protocol:
     """Hold out the largest unit that the data has several of. `windows` counts those of each activity."""
     holding = {name: [e for e in data.entries if any(run.activity == name for run in e.runs)] for name in windows}
     subjects = len({entry.subject for entries in holding.values() for entry in entries})

@@ -2,8 +2,8 @@
 
 from statistics import median
 
-from harx.experiments.continuous import label_course, settings_by_stage
-from harx.experiments.staging import StagedFold
+from harx.chain.scoring import label_course, settings_by_stage
+from harx.chain.staging import StagedFold
 from harx.timeline.settings import Settings
 from harx.timeline.smoothing import ASSUMED_BOUT
 

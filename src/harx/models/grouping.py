@@ -1,16 +1,17 @@
 """Files -> the recordings among them. A folder may hold the sensors of one recording, or many recordings."""
 
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
 from harx.core.errors import InputError
+from harx.core.notes import Notes
 from harx.core.recordings import natural
 from harx.models.incoming import BETWEEN_WORDS, Incoming
 from harx.models.model import FittedChain
-from harx.readers import recognition
-from harx.readers.listing import File, stem
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File, stem
 from harx.readers.names import is_sensor
 from harx.readers.options import Options
 
@@ -41,7 +42,7 @@ def _complete_groups(model: FittedChain, groups: dict[str, list[File]], options:
     found = Grouped({}, [])
     for name in sorted(groups, key=natural):
         try:
-            Incoming(model, groups[name], options, Counter())
+            Incoming(model, groups[name], options, Notes())
             found.recordings[name] = groups[name]
         except InputError as error:
             found.left_out.append(f"Not labelled: {error}")

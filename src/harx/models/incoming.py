@@ -12,15 +12,16 @@ import polars as pl
 
 from harx.core.channels import Channel
 from harx.core.errors import at, listing
+from harx.core.notes import Notes
 from harx.models.model import FittedChain
 from harx.models.pairing import pair
-from harx.readers import grid, recognition, streaming
-from harx.readers.listing import File, stem
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File, stem
+from harx.readers.joining import grid, streaming
+from harx.readers.joining.parts import options_used, warn_of_idle_options
 from harx.readers.names import is_sensor, key, with_sensor
-from harx.readers.notes import Notes
 from harx.readers.options import Options
-from harx.readers.parts import options_used, warn_of_idle_options
-from harx.readers.table import Table
+from harx.readers.tables.table import Table
 
 BETWEEN_WORDS = re.compile(r"[-_.]")  # in a file's name, such as acc_exp01-user01
 _SEVERAL_IN_ONE = (
@@ -62,7 +63,7 @@ class Incoming:
                 self._mixture[as_read.index((offer.table, offer.column)), place] = offer.factor
         if not options.rate and not all(table.clock.timed for table in self._columns):
             note = f"There is no time column, so the rate is taken to be the model's {model.rate:g} Hz. See --rate."
-            notes[note] += 1
+            notes.add("rate_assumed", note)
 
     def _tables(self, files: Sequence[File]) -> list[Table]:
         """A table for each sensor."""
@@ -106,10 +107,15 @@ class Incoming:
         if clock.zones or counts_from_1970:
             zone = asked or min(clock.zones, key=str, default=UTC)
             if len(clock.zones) > 1 and not asked:
-                self.notes[f"The times change their offset, and days are counted in {zone}. Set time_zone."] += 1
+                self.notes.add(
+                    "zone_changes", f"The times change their offset, and days are counted in {zone}. Set time_zone."
+                )
             return zone
         if asked:
-            self.notes["The times state no zone, so days end at their own midnight, and time_zone has no effect."] += 1
+            self.notes.add(
+                "idle_option",
+                "The times state no zone, so days end at their own midnight, and time_zone has no effect.",
+            )
         return None
 
     def _part(self, piece: grid.Piece, first: int = 0, stop: int | None = None) -> Part:
@@ -124,7 +130,7 @@ class Incoming:
             time = frame["time"].to_numpy()
             changes = breaks.count(frame, ids)
             if np.any(changes):
-                self.notes[_SEVERAL_IN_ONE] += 1
+                self.notes.add("several_in_one", _SEVERAL_IN_ONE)
             if not timed:  # Then it counts rows, and only the ids show where one recording ends and the next begins.
                 time = (time + changes) / (self.options.rate or self.model.rate)
             values = frame.select(map(str, columns)).to_numpy(order="c")

@@ -11,7 +11,6 @@ GRAVITY = 9.81
 # An accelerometer always feels about 1 g. Other sensors can be still, so only a much larger signal is suspect.
 ACCELEROMETER_FACTOR = 4
 OTHER_FACTOR = 7
-UNIT_WARNING = "The unit"  # how every note about a unit begins
 
 
 def unit_warnings(model: FittedChain, mean_squares: np.ndarray) -> list[str]:
@@ -30,7 +29,7 @@ def unit_warnings(model: FittedChain, mean_squares: np.ndarray) -> list[str]:
         else:
             continue
         found.append(
-            f"{UNIT_WARNING}s look wrong: {sensor} is {times:.3g} times as large as in training.{hint} "
+            f"The units look wrong: {sensor} is {times:.3g} times as large as in training.{hint} "
             "Convert it first, or say its unit with --set units."
         )
     return found

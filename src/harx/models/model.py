@@ -5,18 +5,18 @@ from typing import Any
 
 import numpy as np
 
+from harx.chain.continuous import sliding_for
+from harx.chain.folds import Fold
+from harx.chain.learn import Learner
+from harx.chain.prepare import Preparer
+from harx.chain.staging import StagedFold, fit_staged, methods_for
 from harx.core.channels import Channel
 from harx.core.recordings import Recordings
 from harx.engine.workers import Failure
-from harx.experiments.course import sliding_for
-from harx.experiments.folds import Fold
-from harx.experiments.learn import Learner
-from harx.experiments.prepare import Preparer
-from harx.experiments.staging import StagedFold, fit_staged, methods_for
 from harx.models.expectations import expectations
-from harx.readers import evidence
+from harx.readers.tables import evidence
 from harx.spec.experiment import Experiment, Step
-from harx.timeline.distances import Atlas
+from harx.timeline.novelty import NoveltyDetector
 from harx.timeline.stage import Stage
 
 _JUDGED_STRETCHES = 2000
@@ -41,7 +41,7 @@ class FittedChain:
     shown: tuple[Channel, ...] | None = None
     settled: tuple[str, ...] = ()  # the channels of which the training samples agree on whether they have gravity
     stage: Stage | None = None  # of a spec with a timeline
-    atlas: Atlas | None = None  # if that stage marks unknown motion
+    detector: NoveltyDetector | None = None  # if that stage marks unknown motion
 
 
 def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> FittedChain:
@@ -84,7 +84,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
         shown=tuple(raw.channels[i] if i in disputed else channel for i, channel in enumerate(judged)),
         settled=tuple(channel.name for i, channel in enumerate(raw.channels) if i not in disputed),
         stage=stage,
-        atlas=fold.tested.atlas if stage and stage.alarm else None,
+        detector=fold.tested.detector if stage and stage.alarm else None,
     )
 
 

@@ -19,7 +19,7 @@ from harx.core.version import __version__
 from harx.models import skops_objects, stage_file, state
 from harx.models.model import FittedChain
 from harx.models.soundness import is_sound
-from harx.readers.archive import DAMAGE, MAX_MEMBER
+from harx.readers.files.archive import DAMAGE, MAX_MEMBER
 from harx.spec.experiment import Step, make_step
 
 FORMAT = 3
@@ -47,7 +47,7 @@ def save(model: FittedChain, path: Path) -> None:
     }
     if model.stage:
         description["timeline"] = stage_file.describe(model.stage)
-        members["timeline.npz"] = stage_file.pack(model.stage, model.atlas)
+        members["timeline.npz"] = stage_file.pack(model.stage, model.detector)
     members["model.json"] = json.dumps(description, indent=1).encode()
     members[CHECKSUM] = _checksum(members)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -94,9 +94,9 @@ def _read(path: Path) -> FittedChain:
         raise InputError("it was changed or damaged after it was saved. Get a new copy, or train it again.")
     if not is_sound(classifier):
         raise ValueError("its parts do not fit together")
-    stage = atlas = None
+    stage = detector = None
     if "timeline" in description:
-        stage, atlas = stage_file.unpack(description["timeline"], members["timeline.npz"], classifier)
+        stage, detector = stage_file.unpack(description["timeline"], members["timeline.npz"], classifier)
 
     def steps(section: str) -> tuple[Step, ...]:
         return tuple(make_step(section, draft) for draft in description[section])
@@ -116,5 +116,5 @@ def _read(path: Path) -> FittedChain:
         settled=tuple(description.get("settled", ())),
         shown=tuple(Channel(**channel) for channel in description.get("shown", ())) or None,
         stage=stage,
-        atlas=atlas,
+        detector=detector,
     )

@@ -4,15 +4,15 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from harx.core import units
 from harx.core.channels import Channel, triads
 from harx.core.errors import InputError, listing
-from harx.models.levels import UNIT_WARNING
+from harx.core.notes import Notes
 from harx.models.model import FittedChain
-from harx.readers import evidence, units
-from harx.readers.measures import BARE_AXES, BY_PROFILE
 from harx.readers.names import AXES, key
-from harx.readers.notes import Notes
-from harx.readers.table import Table
+from harx.readers.tables import evidence
+from harx.readers.tables.measures import BARE_AXES, BY_PROFILE
+from harx.readers.tables.table import Table
 
 _WITH_OR_WITHOUT = {"acc": "with gravity", "body_acc": "without gravity"}
 
@@ -43,7 +43,9 @@ def pair(model: FittedChain, tables: Sequence[Table], notes: Notes) -> list[list
         if not fitting and by_kind:
             fitting = _of_kind(*kinds[place], offered)
         if not fitting and by_kind and (terms := _with_gravity_added(*kinds[place], offered)):
-            notes[f'The model\'s "{channel.name}" has gravity, so it is {" + ".join(_names(terms))}.'] += 1
+            notes.add(
+                "gravity_added", f'The model\'s "{channel.name}" has gravity, so it is {" + ".join(_names(terms))}.'
+            )
             paired.append([_in_unit_of(channel, term, notes) for term in terms])
             continue
         if not fitting and by_kind and not sure and channel.sensor == "acc":
@@ -142,21 +144,27 @@ def _unpaired(channel: Channel, fitting: list[Offer], offered: list[Offer]) -> I
 def _note_differences(offer: Offer, learned: Channel, notes: Notes) -> None:
     given = offer.channel
     if key(given.name) != key(learned.name):
-        notes[f'"{given.name}" is taken for the model\'s "{learned.name}".'] += 1
+        notes.add("channel_matched", f'"{given.name}" is taken for the model\'s "{learned.name}".')
     if {given.sensor, learned.sensor} == _WITH_OR_WITHOUT.keys():
-        notes[f"Acceleration {_WITH_OR_WITHOUT[given.sensor]} is taken for the model's, which may be otherwise."] += 1
+        notes.add(
+            "gravity_assumed",
+            f"Acceleration {_WITH_OR_WITHOUT[given.sensor]} is taken for the model's, which may be otherwise.",
+        )
 
 
 def _in_unit_of(learned: Channel, offer: Offer, notes: Notes) -> Offer:
     given = offer.channel
     factor = units.factor(given.unit, learned.unit)
     if factor is None:
-        notes[f'{UNIT_WARNING} may be wrong: "{given.name}" is in {given.unit}; the model learned {learned.unit}.'] += 1
+        problem = f'The unit may be wrong: "{given.name}" is in {given.unit}; the model learned {learned.unit}.'
+        notes.add("unit_suspect", problem, severity="warning")
         return offer
     if factor != 1:
         how = "" if offer.unit_is_stated else ", as its values show,"
         what = given.sensor or f'"{given.name}"'
-        notes[f"{what} is in {given.unit}{how} and is converted to the model's {learned.unit}."] += 1
+        notes.add("unit_converted", f"{what} is in {given.unit}{how} and is converted to the model's {learned.unit}.")
     elif given.sensor == "gyro" and not given.unit and units.usual(learned.unit) == "deg/s":
-        notes["gyro states no unit, and is taken to be in the model's deg/s. If it is not, set units."] += 1
+        notes.add(
+            "unit_assumed", "gyro states no unit, and is taken to be in the model's deg/s. If it is not, set units."
+        )
     return offer._replace(factor=factor)

@@ -1,7 +1,7 @@
 """A model and a new recording -> its labels, with only a few numbers held for each window."""
 
 import math
-from collections import Counter, defaultdict
+from collections import defaultdict
 from collections.abc import Callable, Iterator, Sequence
 from dataclasses import dataclass
 from datetime import tzinfo
@@ -13,18 +13,18 @@ import joblib
 import numpy as np
 from threadpoolctl import threadpool_limits
 
+from harx.chain import tasks
+from harx.chain.matrix import build_family
 from harx.core import fitting, progress
 from harx.core.errors import InputError
+from harx.core.notes import Note, Notes
 from harx.core.recordings import Recording
 from harx.core.threads import in_order
-from harx.experiments import tasks
-from harx.experiments.matrix import build_family
 from harx.models.incoming import Incoming, Part
 from harx.models.levels import unit_warnings
 from harx.models.model import FittedChain
 from harx.preprocess.resample import Resample
-from harx.readers.listing import File
-from harx.readers.notes import Notes, sentences
+from harx.readers.files.listing import File
 from harx.readers.options import Options
 from harx.spec import registry
 from harx.timeline import wear
@@ -52,7 +52,7 @@ class Labelled:
     name: str
     labels: Labels
     zone: tzinfo | None  # of its days, if its clock is UTC; None if it is a clock on the wall
-    notes: tuple[str, ...]
+    notes: tuple[Note, ...]
 
 
 class _Windower:
@@ -137,7 +137,7 @@ def _can_see_wear(model: FittedChain) -> bool:
 
 def predict(model: FittedChain, files: Sequence[File], options: Options, name: str, zone: tzinfo | None) -> Labelled:
     """Label one recording, which may have a file for each sensor. `zone` is the one that the user asks for."""
-    notes: Notes = Counter()
+    notes = Notes()
     incoming = Incoming(model, files, options, notes)
     held: dict[str, list[np.ndarray]] = defaultdict(list)
     with threadpool_limits(1), progress.track("Labelling", None) as advance:
@@ -149,16 +149,18 @@ def predict(model: FittedChain, files: Sequence[File], options: Options, name: s
             advance(len(batch.start))
     if not held:
         problem = f"{incoming.where}: no stretch of it is as long as one window. Check its rate and its gaps."
-        raise InputError(" ".join([problem, *sentences(notes)]))
+        raise InputError(" ".join([problem, *notes]))
     windows = {column: np.concatenate(held.pop(column)) for column in list(held)}
     if model.classifier.memory:
         inputs = windows.pop("inputs")
         probabilities = fitting.predict(model.classifier, inputs, windows["piece"], "predict_proba")
         windows |= _evidence(model, inputs, probabilities)
     if _wants_wear(model) and not _can_see_wear(model):
-        notes["Nothing is marked not_worn: the model has no three-axis accelerometer whose unit is known."] += 1
+        notes.add(
+            "wear_unseen", "Nothing is marked not_worn: the model has no three-axis accelerometer whose unit is known."
+        )
     zone = incoming.zone(zone)
-    return Labelled(name, _decide(model, windows), zone, sentences(notes))
+    return Labelled(name, _decide(model, windows), zone, tuple(notes))
 
 
 def _with_features(numbered: tuple[int, _Batch]) -> tuple[int, _Batch, np.ndarray]:
@@ -179,8 +181,8 @@ def _what_to_hold(model: FittedChain, batch: _Batch, features: np.ndarray) -> di
 
 def _evidence(model: FittedChain, inputs: np.ndarray, probabilities: np.ndarray) -> dict[str, np.ndarray]:
     evidence = {"probabilities": probabilities}
-    if model.stage and model.atlas:
-        evidence["distances"] = model.atlas.measure(inputs, probabilities, model.stage.settings.unknown_by)
+    if model.stage and model.detector:
+        evidence["distances"] = model.detector.measure(inputs, probabilities, model.stage.settings.unknown_by)
     return evidence
 
 
@@ -218,5 +220,6 @@ def _numbered_batches(model: FittedChain, incoming: Incoming, notes: Notes) -> I
             has_windows = True
             yield piece_number, batch
         if opens_piece and not has_windows:
-            notes["{} stretch(es) are shorter than a window, and get no label."] += 1
-    notes.update(unit_warnings(model, squares / max(1, samples)))
+            notes.add("too_short", "{} stretch(es) are shorter than a window, and get no label.")
+    for warning in unit_warnings(model, squares / max(1, samples)):
+        notes.add("unit_suspect", warning, severity="warning")

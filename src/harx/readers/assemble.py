@@ -5,22 +5,22 @@ all, and only a second one makes the recordings.
 """
 
 import tempfile
-from collections import Counter
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass, field, replace
 
 import numpy as np
 
 from harx.core.errors import InputError, listing
+from harx.core.notes import Notes
 from harx.core.recordings import Recording, Run, runs_of
-from harx.readers import agreement, grid, recognition, streaming
-from harx.readers.annotations import Annotations, Labeller
-from harx.readers.listing import File, find
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File, find
+from harx.readers.joining import agreement, grid, streaming
+from harx.readers.joining.parts import Parts, RecordingId
+from harx.readers.labels.annotations import Annotations, Labeller
+from harx.readers.labels.span_tables import read_spans
 from harx.readers.names import key
-from harx.readers.notes import Notes, sentences
 from harx.readers.options import Labelling, Options
-from harx.readers.parts import Parts, RecordingId
-from harx.readers.span_tables import read_spans
 
 MOST_ROWS_AT_ONCE = 1_000_000  # A longer recording of one sensor is put on its grid a block at a time.
 _MARGIN = 256  # samples, in which the filter against aliasing settles
@@ -39,7 +39,7 @@ class Reading:
     options: Options
     annotations: Annotations | None = None
     needs_labels: bool = True
-    notes: Notes = field(default_factory=Counter)
+    notes: Notes = field(default_factory=Notes)
     other_files: dict[str, str] = field(default_factory=dict)  # the reason for each that is not read
 
     parts: Parts = field(init=False)
@@ -50,7 +50,7 @@ class Reading:
     @classmethod
     def of_path(cls, path: str, options: Options, labelling: Labelling, needs_labels: bool = True) -> "Reading":
         """Of the files that a path or a pattern means."""
-        notes: Notes = Counter()
+        notes = Notes()
         files, skipped = find(path)
         span_files = find(labelling.annotations)[0] if labelling.annotations else []
         span_paths = {file.where for file in span_files}
@@ -69,8 +69,10 @@ class Reading:
         """The last one carries the notes on them all."""
         files, left_out = recognition.recognise(self.files, self.options)
         self.other_files |= left_out
-        self.notes[f"{{}} table(s) are not read as recordings: {listing(self.other_files, 3)}."] += len(
-            self.other_files
+        self.notes.add(
+            "files_left_out",
+            f"{{}} table(s) are not read as recordings: {listing(self.other_files, 3)}.",
+            len(self.other_files),
         )
         held_back = None  # The notes are complete only at the end, so the last recording must wait for them.
         with tempfile.TemporaryFile() as store:
@@ -85,7 +87,7 @@ class Reading:
             raise InputError(f"{self.where}: no whole row is left. List columns that are mostly empty under ignore.")
         if self._labeller:
             self._labeller.finish()
-        yield replace(held_back, notes=sentences(self.notes))
+        yield replace(held_back, notes=tuple(self.notes))
 
     def _first_pass(self, files: list[File]) -> None:
         for span in self.annotations.spans if self.annotations else ():

@@ -6,13 +6,14 @@ from collections.abc import Callable
 from pathlib import Path
 
 from harx.core.errors import InputError, listing
-from harx.readers import recognition
-from harx.readers.listing import File, find, has_wildcard, is_plain_table, stem
+from harx.core.notes import Notes
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File, find, has_wildcard, is_plain_table, stem
+from harx.readers.files.path_fields import SUBJECT_ID, TRIAL_ID, Field, fields_of, share_matching, share_of_activities
+from harx.readers.labels.span_tables import holds_spans
 from harx.readers.names import is_sensor, key
 from harx.readers.options import NO_COLUMN, Options
-from harx.readers.path_fields import SUBJECT_ID, TRIAL_ID, Field, fields_of, share_matching, share_of_activities
-from harx.readers.span_tables import holds_spans
-from harx.readers.table import Table
+from harx.readers.tables.table import Table
 
 _ACTIVITY_ID = r"(a|act|activity)[-_ ]?\d+"  # "a07"
 _DATE = r"\d{4}\D?\d\d.*"  # "2024-03-14", "20240314T1000"
@@ -78,7 +79,7 @@ def _recordings_and_spans(path: Path, options: Options) -> tuple[list[File], lis
 
 
 def _first_table(file: File, options: Options) -> Table:
-    return next(recognition.tables(file, options, Counter()))
+    return next(recognition.tables(file, options, Notes()))
 
 
 def _has_one_label(files: list[File], options: Options) -> bool:

@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from harx.core import units
 from harx.core.channels import Channel
-from harx.core.recordings import Ledger, Recording
-from harx.readers import evidence, grid, units
-from harx.readers.agreement import Shared
+from harx.core.recordings import Recording, RecordingIndex
 from harx.readers.assemble import Reading
+from harx.readers.joining.agreement import Shared
+from harx.readers.tables import evidence
 
 PREVIEW_POINTS = 4000
 _SENSOR_NAMES = {"body_acc": "linear_acc", "": "other"}
@@ -31,37 +32,37 @@ class Findings:
     """`facts` is what `harx inspect --json` prints."""
 
     facts: dict[str, Any]
-    ledger: Ledger
+    index: RecordingIndex
     preview: Preview
 
 
 def inspect(reading: Reading, guesses: list[str]) -> Findings:
     """Reads every sample, and keeps only the preview."""
-    ledger = Ledger()
+    index = RecordingIndex()
     thinned = []
     turning: list[Channel] = []
     for recording in reading.recordings():
-        start = ledger.offsets[-1]
-        ledger.add(recording)
+        start = index.offsets[-1]
+        index.add(recording)
         turning = turning or evidence.judged(recording.channels, recording.samples[:20_000])
-        if len(ledger.entries) == 1:
+        if len(index.entries) == 1:
             thinned.append(_thinned(recording, start))
 
-    if any(note.startswith("Warning: gyro") for note in ledger.notes):  # Then the first recording speaks for no other.
-        turning = list(ledger.entries[0].channels)
+    if reading.notes.count("gyro_scales_differ"):  # Then the first recording speaks for no other.
+        turning = list(index.entries[0].channels)
     labelled: Counter[str] = Counter()
-    for entry in ledger.entries:
+    for entry in index.entries:
         for start, stop, activity in entry.runs:
             labelled[activity] += stop - start
     facts = {
         "device": ", ".join(filter(None, reading.parts.devices)) or None,
         "clock": "; ".join(reading.parts.clocks),
         "rate": reading.rate,
-        "seconds": ledger.offsets[-1] / reading.rate,
-        "recordings": len(ledger.entries),
-        "subjects": list(ledger.subjects),
-        "gaps": reading.notes[grid.GAPS] + reading.notes[grid.RESTARTS],
-        "labels": {name: labelled[name] / reading.rate for name in ledger.activities()} or None,
+        "seconds": index.offsets[-1] / reading.rate,
+        "recordings": len(index.entries),
+        "subjects": list(index.subjects),
+        "gaps": reading.notes.count("gap", "restart"),
+        "labels": {name: labelled[name] / reading.rate for name in index.activities()} or None,
         "channels": [
             _described(shared, judged)
             for shared, judged in sorted(zip(reading.channels, turning, strict=True), key=_place)
@@ -69,10 +70,10 @@ def inspect(reading: Reading, guesses: list[str]) -> Findings:
         "left_out": [{"column": name, "reason": why} for name, why in reading.parts.left_out.items()],
         "files_left_out": [{"file": name, "reason": why} for name, why in reading.other_files.items()],
         "guesses": guesses,
-        "notes": list(ledger.notes),
+        "notes": list(index.notes),
     }
     seconds, low, high = (np.concatenate(arrays) for arrays in zip(*thinned, strict=True))
-    return Findings(facts, ledger, Preview(ledger.entries[0], seconds, low, high))
+    return Findings(facts, index, Preview(index.entries[0], seconds, low, high))
 
 
 def _place(pair: tuple[Shared, Channel]) -> int:

@@ -8,7 +8,7 @@ from unicodedata import normalize
 import polars as pl
 
 from harx.core.channels import Channel
-from harx.readers.dialect import UNIT
+from harx.readers.formats.dialect import UNIT
 
 AXES = ("x", "y", "z")
 _NO_LABEL = ("", "nan", "na", "n/a", "#n/a", "null")

@@ -3,9 +3,9 @@
 from pathlib import Path
 
 from harx.core.errors import listing
-from harx.experiments.audit import Audit
-from harx.experiments.leaks import OVERLAP, RECORDING, SUBJECT, TRAINING_ROWS
-from harx.experiments.robustness import UNCHANGED
+from harx.experiments.audit.ladder import Audit
+from harx.experiments.audit.leaks import OVERLAP, RECORDING, SUBJECT, TRAINING_ROWS
+from harx.experiments.audit.robustness import UNCHANGED
 from harx.report import folder
 from harx.report.document import Block, Paragraph, to_html, to_markdown
 from harx.report.grids import Cell, Grid, number, score

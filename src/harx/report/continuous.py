@@ -6,11 +6,12 @@ from typing import Any
 
 import numpy as np
 
+from harx.chain.prepare import UNSEEN
+from harx.chain.scoring import AFTER, BEFORE, UNCALIBRATED, WITH_UNKNOWN, Record, Scored
 from harx.evaluation.events import Spans
-from harx.experiments.continuous import AFTER, BEFORE, UNCALIBRATED, WITH_UNKNOWN, Continuous, Record, Scored
-from harx.experiments.open_set import METHODS
-from harx.experiments.prepare import UNSEEN
 from harx.experiments.row import Row, caveats
+from harx.experiments.timelines.continuous import Continuous
+from harx.experiments.timelines.open_set import METHODS
 from harx.report import drawing, timeline_drawing
 from harx.report.document import Picture
 from harx.report.grids import Cell, Grid, Number, number

@@ -6,11 +6,11 @@ from typing import Any
 
 import numpy as np
 
+from harx.chain import tasks
+from harx.chain.prepare import AS_SPECIFIED
 from harx.core.recordings import Recordings
 from harx.evaluation.outcome import Outcome
 from harx.evaluation.summary import Summary
-from harx.experiments import tasks
-from harx.experiments.prepare import AS_SPECIFIED
 from harx.experiments.row import Row
 from harx.report import drawing
 from harx.report.document import Picture

@@ -2,10 +2,10 @@
 
 from collections import Counter
 
-from harx.experiments.claims import Finding
-from harx.experiments.prepare import AS_SPECIFIED, UNSEEN
+from harx.chain.prepare import AS_SPECIFIED, UNSEEN
+from harx.experiments.papers.claims import Finding
+from harx.experiments.papers.scoreboard import EXPLAINED, OPEN, PERCENTAGES, REPRODUCED, Entry
 from harx.experiments.results import Results
-from harx.experiments.scoreboard import EXPLAINED, OPEN, PERCENTAGES, REPRODUCED, Entry
 from harx.report import drawing
 from harx.report.document import Picture
 from harx.report.grids import Cell, Grid, Number

@@ -6,16 +6,16 @@ from typing import NamedTuple
 
 import numpy as np
 
+from harx.chain import prepare
+from harx.chain.prepare import AS_SPECIFIED
 from harx.core.errors import listing
 from harx.evaluation.metrics import margins, per_class
 from harx.evaluation.summary import Summary
 from harx.evaluation.uncertainty import seed_reach
-from harx.experiments import prepare
-from harx.experiments.prepare import AS_SPECIFIED
-from harx.experiments.ranking import unranked
+from harx.experiments.papers.scoreboard import POINTS
 from harx.experiments.results import Results
 from harx.experiments.row import Row
-from harx.experiments.scoreboard import POINTS
+from harx.experiments.studies.ranking import unranked
 from harx.spec.overrides import Labels
 from harx.spec.tables import MEASURES, Origin
 

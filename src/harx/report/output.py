@@ -6,9 +6,9 @@ from dataclasses import replace
 from pathlib import Path
 from typing import Any
 
+from harx.chain.prepare import AS_SPECIFIED
 from harx.core.version import __version__
 from harx.engine.keys import versions
-from harx.experiments.prepare import AS_SPECIFIED
 from harx.experiments.results import Results
 from harx.experiments.row import Row
 from harx.report import continuous, document, drawing, figures, findings, folder, formats, latex, ranking, verdict

@@ -2,9 +2,9 @@
 
 from typing import Any
 
-from harx.experiments.ranking import Standing
 from harx.experiments.results import Results
 from harx.experiments.row import Row, caveats
+from harx.experiments.studies.ranking import Standing
 from harx.report import drawing
 from harx.report.document import Picture
 from harx.report.grids import Cell, Grid, Number, number

@@ -13,7 +13,7 @@ import polars as pl
 from harx.core.folders import replacing
 from harx.core.text import spreadsheet_text
 from harx.models.predict import Labelled
-from harx.readers.clock import EPOCH
+from harx.readers.tables.clock import EPOCH
 from harx.report import drawing, timeline_drawing
 from harx.report.grids import Cell, Grid, Number
 from harx.timeline.days import DAY, INSTANT, MOST_DAYS, calendar_days, seconds_between

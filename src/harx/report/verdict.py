@@ -1,10 +1,10 @@
 """What a run's numbers mean, in plain words."""
 
+from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.summary import Summary
-from harx.experiments.prepare import AS_SPECIFIED
+from harx.experiments.papers.scoreboard import compare
 from harx.experiments.results import Results
 from harx.experiments.row import Row
-from harx.experiments.scoreboard import compare
 from harx.report import continuous, findings
 
 

@@ -16,7 +16,7 @@ class Evidence(NamedTuple):
     """What is known of some windows, in time order."""
 
     probabilities: np.ndarray  # (windows, activities), from the classifier
-    distances: dict[str, np.ndarray]  # by method, as `Atlas.measure` gives them
+    distances: dict[str, np.ndarray]  # by method, as `NoveltyDetector.measure` gives them
     piece: np.ndarray  # the continuous piece that each lies in
 
 

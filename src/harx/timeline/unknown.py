@@ -25,7 +25,7 @@ class Alarm(NamedTuple):
     tail: np.ndarray  # quantiles of the false alarms' strangeness. The first is the threshold.
 
     def strangeness(self, distances: np.ndarray, piece: np.ndarray) -> np.ndarray:
-        """One number for each window, given `Atlas.measure`'s rows."""
+        """One number for each window, given `NoveltyDetector.measure`'s rows."""
         nearest = distances[:, 0].astype(int)
         scaled = (distances[:, 1:] - self.usual[nearest]) / self.width[nearest]
         alone = (scaled * SHARES[: scaled.shape[1]]).max(axis=1)

@@ -6,9 +6,9 @@ from collections.abc import Sequence
 import numpy as np
 from scipy.ndimage import maximum_filter1d
 
+from harx.core import units
 from harx.core.channels import Channel, triads
 from harx.core.compiled import compiled
-from harx.readers import units
 from harx.timeline.pieces import slices
 
 DEVIATION = 0.013  # g

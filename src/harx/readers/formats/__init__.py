@@ -2,10 +2,10 @@
 
 from pathlib import PurePosixPath
 
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import FORMATS, File
 from harx.readers.formats import actigraphy, edf, gt3x, json_logs, matlab, parquet, text, ts, workbook
-from harx.readers.listing import FORMATS, File
-from harx.readers.notes import Notes
+from harx.readers.formats.cells import Cells
 from harx.readers.options import Options
 
 _MODULES = (actigraphy, edf, gt3x, json_logs, matlab, parquet, text, ts, workbook)

@@ -13,11 +13,11 @@ import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError
-from harx.readers import cells
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import optional, reporting_damage, scratch_path
-from harx.readers.listing import File
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 _AXIVITY_MARK = b"MD"
@@ -41,7 +41,7 @@ _LEFT_OUT = {
 
 
 def read(file: File, options: Options, notes: Notes) -> list[Cells]:
-    first = next(_readings(file, notes), None)
+    first = next(_readings(file, Notes()), None)
     if first is None:
         raise InputError(f"{file.where}: it holds no samples. It may be damaged or cut short: get a new copy.")
     with reporting_damage(file, "an accelerometer's file"):
@@ -50,8 +50,10 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     left_out = {name: why for name, why in _LEFT_OUT.items() if name in held}
 
     def frames() -> Iterator[pl.DataFrame]:
-        for reading in _readings(file, notes):
+        own_notes = Notes()  # The file is read more than once, and its damage counts only once.
+        for reading in _readings(file, own_notes):
             yield _frame(reading, rate)
+        notes.include(own_notes)
 
     return [cells.of_frames(file.where, frames, rate=rate, device=first["format"], left_out=left_out)]
 
@@ -84,16 +86,17 @@ def _readings(file: File, notes: Notes) -> Iterator[Any]:
 
 def _axivity_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[bytes]:
     header = stream.read(_AXIVITY_HEADER_BYTES)
-    damaged = 0
     while content := stream.read(PAGES_AT_ONCE * _AXIVITY_PAGE_BYTES):
         whole, spare = divmod(len(content), _AXIVITY_PAGE_BYTES)
         if spare:
-            notes[f"{where} is cut short: its last page, and any after it, are lost."] = 1
+            notes.add(
+                "cut_short", f"{where} is cut short: its last page, and any after it, are lost.", concerned=[where]
+            )
         pages = np.frombuffer(content, "<u2", whole * _AXIVITY_PAGE_BYTES // 2).reshape(whole, _AXIVITY_PAGE_BYTES // 2)
         # A page begins with AX, and its words add up to zero.
         sound = (pages[:, 0] == int.from_bytes(b"AX", "little")) & (pages.sum(axis=1, dtype=np.uint16) == 0)
-        damaged += int((~sound).sum())
-        notes[f"{where}: {{}} damaged page(s), of about a second each, are left out."] = damaged
+        lost = f"{where}: {{}} damaged page(s), of about a second each, are left out."
+        notes.add("damaged", lost, int((~sound).sum()), concerned=[where])
         if sound.any():
             yield header + pages[sound].tobytes()
 
@@ -116,8 +119,11 @@ def _geneactiv_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[
             yield header + b"".join(sound)
         lines = list(islice(stream, PAGES_AT_ONCE * _GENEACTIV_PAGE_LINES))
     lost = int(stated[1]) - whole if stated else 0
-    notes[f"{where} is damaged or cut short: {{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost."] = max(
-        0, lost
+    notes.add(
+        "damaged",
+        f"{where} is damaged or cut short: {{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost.",
+        max(0, lost),
+        concerned=[where],
     )
 
 

@@ -8,8 +8,8 @@ import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError, listing
-from harx.readers import cells
-from harx.readers.cells import Cells
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.names import AXES, key
 
 _RATE = re.compile(r"fs|sfreq|sr|hz|(sampl(e|ing))?(rate|freq(uency)?)(hz)?")  # keys, as of "sampling_rate"

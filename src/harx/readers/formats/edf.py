@@ -11,13 +11,14 @@ from typing import Any
 import numpy as np
 import polars as pl
 
+from harx.core import units
 from harx.core.errors import InputError
-from harx.readers import cells, units
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import optional, reporting_damage, scratch_path
-from harx.readers.listing import File
 from harx.readers.names import sensor_in
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 
@@ -59,7 +60,7 @@ def _opened(file: File, scratch: Path, notes: Notes) -> Any:
     with warnings.catch_warnings(record=True, action="always") as caught:
         edf = edfio.read_edf(path, lazy_load_data=True)
     for warning in caught:
-        notes[f"{file.where} may be cut short: {warning.message}"] = 1
+        notes.add("cut_short", f"{file.where} may be cut short: {warning.message}", concerned=[file.where])
     return edf
 
 

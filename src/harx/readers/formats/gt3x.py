@@ -13,11 +13,11 @@ import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError
-from harx.readers import cells
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import reporting_damage
-from harx.readers.listing import File
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 _HEADER = struct.Struct("<BBIH")  # a separator, the type, seconds since 1970 in local time, the payload's length

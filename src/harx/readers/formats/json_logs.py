@@ -10,12 +10,11 @@ import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError
-from harx.readers import cells, decoding
-from harx.readers.cells import Cells
-from harx.readers.formats import arrays
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import arrays, cells, decoding
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import reporting_damage
-from harx.readers.listing import File
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 _MOVESENSE_SENSORS = {"ArrayAcc": "m/s^2", "ArrayGyro": "deg/s", "ArrayMagn": "uT"}

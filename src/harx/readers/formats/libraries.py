@@ -8,7 +8,7 @@ from pathlib import Path
 from types import ModuleType
 
 from harx.core.errors import InputError
-from harx.readers.listing import File
+from harx.readers.files.listing import File
 
 
 def optional(name: str, file: File) -> ModuleType:

@@ -7,11 +7,11 @@ from typing import Any
 import numpy as np
 
 from harx.core.errors import InputError
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
 from harx.readers.formats import arrays
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import reporting_damage
-from harx.readers.listing import File
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 

@@ -5,10 +5,10 @@ from collections.abc import Iterator
 import polars as pl
 
 from harx.core.errors import InputError
-from harx.readers import cells
-from harx.readers.cells import Cells
-from harx.readers.listing import File
-from harx.readers.notes import Notes
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.options import Options
 
 

@@ -2,7 +2,6 @@
 
 import csv
 import io
-from collections import Counter
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass
 from itertools import chain
@@ -10,11 +9,11 @@ from itertools import chain
 import polars as pl
 
 from harx.core.errors import InputError
-from harx.readers import cells, decoding, dialect
-from harx.readers.cells import LINE, Cells
-from harx.readers.formats.dress import Dress
-from harx.readers.listing import File
-from harx.readers.notes import Notes
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells, decoding, dialect
+from harx.readers.formats.cells import LINE, Cells
+from harx.readers.formats.decoration import Decoration
 from harx.readers.options import Options
 
 BLOCK_BYTES = 2**24
@@ -31,15 +30,15 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     if sum(line.count("\0") for line in top) > _MOST_ZERO_BYTES * sum(map(len, top)) or _is_binary(top):
         raise InputError(f"{file.where}: this is not a text table. Save it as CSV, Parquet or xlsx.")
     top = [line.replace("\0", "") for line in top]
-    dress = Dress.of(top)
+    decoration = Decoration.of(top)
     banner_lines = top
-    top = dress.removed_from_lines(top)
+    top = decoration.removed_from_lines(top)
     separator = _SEPARATOR_WORDS.get(options.separator or "", options.separator) or dialect.find_separator(top)
     if separator != ";":
-        dress = dress.with_semicolons(top)
-        top = dress.removed_from_lines(banner_lines)
+        decoration = decoration.with_semicolons(top)
+        top = decoration.removed_from_lines(banner_lines)
     layout, decimal = cells.layout_and_decimal(file.where, [dialect.split(line, separator) for line in top], options)
-    splitter = _Splitter(file.where, separator, len(layout.numeric), decimal, dress)
+    splitter = _Splitter(file.where, separator, len(layout.numeric), decimal, decoration)
     above = layout.first_data_row
 
     def blocks(floats: Collection[int]) -> Iterator[pl.DataFrame]:
@@ -47,7 +46,11 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
         first_line = above + 1
         for text in chain([_below(next(texts, b""), above)], texts):
             if text and not text.endswith(b"\n"):
-                notes[f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost."] += 1
+                notes.add(
+                    "cut_short",
+                    f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost.",
+                    concerned=[file.where],
+                )
                 text += b"\n"
             block, line_count = splitter.block(text, first_line, floats)
             yield block
@@ -56,14 +59,14 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     sample_text = "\n".join([*_with_whole_quotes(lines[above:]), ""])
     sample, _ = splitter.block(sample_text.encode(), above + 1, ())
     banner = "\n".join(banner_lines[:above])
-    header = layout.header or dress.header(len(layout.numeric))
+    header = layout.header or decoration.header(len(layout.numeric))
     return [Cells(file.where, header, layout.numeric, sample, blocks, decimal, banner, options_used=_OPTIONS)]
 
 
 def first_lines(file: File, options: Options, count: int, notes: Notes | None = None) -> list[str]:
     """At most so many."""
     text = b""
-    for block in decoding.blocks(file, options.encoding, _OPENING_BYTES, Counter() if notes is None else notes):
+    for block in decoding.blocks(file, options.encoding, _OPENING_BYTES, Notes() if notes is None else notes):
         text += block
         if text.count(b"\n") >= count or len(text) > BLOCK_BYTES:
             break
@@ -102,14 +105,14 @@ class _Splitter:
     separator: str
     width: int
     decimal: str
-    dress: Dress
+    decoration: Decoration
 
     def block(self, text: bytes, first_line: int, floats: Collection[int]) -> tuple[pl.DataFrame, int]:
         """The block, and how many lines it came from."""
         if b"\0" in text:
             line = first_line + text.count(b"\n", 0, text.index(b"\0"))
             raise InputError(f"{self.where}:{line}: it holds zero bytes, so it may be damaged. Mend the line.")
-        text = self.dress.removed(text)
+        text = self.decoration.removed(text)
         regular = self._regular(text, floats)
         if regular is not None:
             return regular.with_row_index(LINE, first_line), len(regular)

@@ -4,10 +4,10 @@ import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError, at, suggest
-from harx.readers import cells, decoding
-from harx.readers.cells import Cells
-from harx.readers.listing import File
-from harx.readers.notes import Notes
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells, decoding
+from harx.readers.formats.cells import Cells
 from harx.readers.options import Options
 
 
@@ -31,7 +31,11 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     if not cases:
         raise InputError(f"{file.where}: no line of samples follows @data. It may be cut short.")
     if not text.endswith("\n"):
-        notes[f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost."] += 1
+        notes.add(
+            "cut_short",
+            f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost.",
+            concerned=[file.where],
+        )
     return [cells.of_frame(file.where, pl.concat(cases), device="aeon .ts", options_used=("encoding",))]
 
 

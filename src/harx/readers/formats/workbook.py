@@ -5,12 +5,12 @@ from datetime import time
 from typing import Any
 
 from harx.core.errors import InputError, listing, suggest
-from harx.readers import cells
-from harx.readers.cells import Cells
+from harx.core.notes import Notes
+from harx.readers.files.listing import File
+from harx.readers.formats import cells
+from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import optional, reporting_damage
-from harx.readers.listing import File
 from harx.readers.names import is_sensor
-from harx.readers.notes import Notes
 from harx.readers.options import Options
 
 _Rows = list[list[str]]

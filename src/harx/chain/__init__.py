@@ -1,0 +1,1 @@
+"""The one path from samples to labels: it cuts windows, computes features, fits the stages and applies them."""

@@ -1,0 +1,196 @@
+"""Feature matrices, computed in batches and stored by batch, so that every variant that needs one shares it."""
+
+from collections import Counter
+from collections.abc import Iterable, Iterator, Sequence
+from functools import cached_property, partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import psutil
+
+from harx.chain import tasks
+from harx.core.channels import Channel
+from harx.core.errors import InputError, at, suggest
+from harx.datasets.base import sensors_for
+from harx.engine import cache
+from harx.engine.keys import digest
+from harx.engine.workers import Call, Done, Failure, Task, Workers, perform
+from harx.segmentation.augmentation import Augmented
+from harx.segmentation.segments import Segments
+from harx.spec.experiment import Step
+from harx.spec.raw_windows import RAW
+
+BATCH_VALUES = 2**20  # samples times channels in one task
+COPIES_WHILE_FITTING = 3  # of the matrix: all of it, a fold's training rows, and an estimator's scaled copy
+
+
+class Copy(NamedTuple):
+    """One augmented copy of the segments."""
+
+    augment: Step
+    seed: int
+    number: int
+
+
+def build_family(step: Step, channels: Sequence[Channel], rate: float) -> tuple[Any, list[int]]:
+    """The family, and the indices of the channels that it reads."""
+    only = step.params["only"] or ()
+    sensors = sensors_for(channels, only)
+    known = [*dict.fromkeys(filter(None, sensors)), *(channel.name for channel in channels)]
+    for name in only:
+        if name not in known:
+            raise InputError(f'only: the data has no sensor or channel "{name}". {suggest(name, known)}')
+    columns = [i for i, channel in enumerate(channels) if not only or channel.name in only or sensors[i] in only]
+    return step.build(channels=tuple(channels[i] for i in columns), rate=rate), columns
+
+
+class Block:
+    """One family's columns: of the segments, or of one augmented copy of them."""
+
+    def __init__(self, step: Step, segments: Segments, copy: Copy | None) -> None:
+        self.segments = segments
+        self.copy = copy
+        with at(step.where):
+            self.family, self.channels = build_family(step, segments.recordings.channels, segments.recordings.rate)
+            self.names = self._column_names()
+
+    def _column_names(self) -> list[str]:
+        shortest = int(self.segments.series.length.min())
+        longest = int(self.segments.series.length.max())
+        try:
+            names = self.family.columns(len(self.channels), shortest)
+        except InputError as error:
+            raise InputError(" ".join([str(error), *self.segments.notes])) from None
+        if names != self.family.columns(len(self.channels), longest):
+            raise InputError(
+                f"{self.family.name} needs segments of one length, and these have {shortest} to {longest} samples. "
+                "Use sliding windows."
+            )
+        return names
+
+    def _on_this_copy(self, family: Any) -> Any:
+        if self.copy is None:
+            return family
+        channels = tuple(self.segments.recordings.channels[i] for i in self.channels)
+        augmenter = self.copy.augment.build(channels=channels, random_state=self.copy.seed)
+        return Augmented(family, augmenter, self.copy.number)
+
+    @cached_property
+    def batches(self) -> dict[range, list[Task]]:
+        """For each batch of rows, a task for each part of the family."""
+        parts = [self._on_this_copy(part) for part in self.family._parts()]
+        part_keys = [digest(tasks.extract, part, self.channels, self.segments.recordings.digest) for part in parts]
+        batches = {}
+        for rows in self.segments.batches(BATCH_VALUES):
+            batch = _take(self.segments, rows)
+            size = int(batch.length.sum()) * len(self.channels)
+            batches[rows] = [
+                Task(digest(key, batch.first, batch.length), partial(self._call, part, rows), size)
+                for key, part in zip(part_keys, parts, strict=True)
+            ]
+        return batches
+
+    def _call(self, part: Any, rows: range) -> Call:
+        batch = _take(self.segments, rows)
+        first = batch.first[0]
+        span = batch.recordings.span(first, (batch.first + batch.length).max())
+        return tasks.extract, part, span, self.channels, batch.first - first, batch.length
+
+    def values(self, rows: range) -> np.ndarray:
+        """The features of one batch, channel by channel."""
+        parts = [_stored_value(task) for task in self.batches[rows]]
+        if len(parts) == 1:
+            return parts[0]
+        by_channel = [part.reshape(len(rows), len(self.channels), -1) for part in parts]
+        return np.dstack(by_channel).reshape(len(rows), -1)
+
+
+class Matrix:
+    """Blocks side by side, with a layer below for each augmented copy. `extract` fills in `digest` or `failure`."""
+
+    def __init__(self, layers: Sequence[Sequence[Block]], where: str) -> None:
+        self.layers = layers
+        self.blocks = layers[0]
+        self.segments = self.blocks[0].segments
+        self.names = _made_unique(name for block in self.blocks for name in block.names)
+        self.size = len(layers) * len(self.segments) * len(self.names)
+        self.digest = ""
+        self.failure: Failure | None = None
+        self.notes: tuple[str, ...] = ()
+        with at(where):
+            self._check_memory()
+
+    @property
+    def raw_shape(self) -> tuple[int, int] | None:
+        """The channels and samples of the raw windows, if they are the last columns."""
+        last = self.blocks[-1]
+        return (len(last.channels), len(last.names) // len(last.channels)) if last.family.name == RAW else None
+
+    @property
+    def raw_channels(self) -> tuple[Channel, ...]:
+        """The channels of those raw windows."""
+        return tuple(self.blocks[-1].family.channels) if self.raw_shape else ()
+
+    def _check_memory(self) -> None:
+        needed = self.size * np.dtype(np.float64).itemsize
+        memory = psutil.virtual_memory().total
+        if COPIES_WHILE_FITTING * needed > memory:
+            raise InputError(
+                f"{len(self.segments):,} segments × {len(self.names):,} features take "
+                f"{needed / 2**30:,.1f} GiB, and fitting needs three times that; this machine has "
+                f"{memory / 2**30:,.1f} GiB. Use less overlap, fewer channels or fewer features."
+            )
+
+    @property
+    def tasks(self) -> list[Task]:
+        blocks = [block for layer in self.layers for block in layer]
+        return [task for block in blocks for batch in block.batches.values() for task in batch]
+
+    def batches(self) -> Iterator[tuple[Segments, np.ndarray]]:
+        """The segments and their features, a few at a time."""
+        for rows in self.blocks[0].batches:
+            yield _take(self.segments, rows), np.hstack([block.values(rows) for block in self.blocks])
+
+    def load(self, copies: bool = False) -> np.ndarray:
+        """The whole matrix. With `copies`, the augmented copies' rows follow the segments' own."""
+        layers = self.layers if copies else self.layers[:1]
+        matrix = np.empty((len(layers), len(self.segments), len(self.names)))
+        for layer, out in zip(layers, matrix, strict=True):
+            for rows in layer[0].batches:
+                np.concatenate([block.values(rows) for block in layer], axis=1, out=out[rows.start : rows.stop])
+        return matrix.reshape(-1, len(self.names))
+
+
+def extract(matrices: Sequence[Matrix], workers: Workers) -> None:
+    """Compute what is missing. A matrix's digest is of its values, so fits outlive a change that leaves them alone."""
+    by_key = workers.run("Features", (task for matrix in matrices for task in matrix.tasks), digest)
+    for matrix in matrices:
+        results = [by_key[task.key] for task in matrix.tasks]
+        done = [result for result in results if isinstance(result, Done)]
+        matrix.failure = next((result for result in results if isinstance(result, Failure)), None)
+        if not matrix.failure:
+            matrix.digest = digest(*(result.value for result in done))
+            matrix.notes = tuple(dict.fromkeys(note for result in done for note in result.notes))
+
+
+def _take(segments: Segments, rows: range) -> Segments:
+    return segments.take(np.arange(rows.start, rows.stop))
+
+
+def _stored_value(task: Task) -> np.ndarray:
+    result = cache.get(task.key)
+    if result is None:  # It was deleted by hand, or damaged.
+        _, result = perform(task.key, task.call())
+    if isinstance(result, Failure):
+        raise RuntimeError(result.message)
+    return result.value
+
+
+def _made_unique(names: Iterable[str]) -> list[str]:
+    """The second column of a name becomes name_2, and so on."""
+    seen: Counter[str] = Counter()
+    unique = []
+    for name in names:
+        seen[name] += 1
+        unique.append(name if seen[name] == 1 else f"{name}_{seen[name]}")
+    return unique

@@ -1,0 +1,245 @@
+"""An Experiment -> Trials: its segments and splits, with everything checked before any long work."""
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, replace
+from functools import cache as memoised
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+
+from harx.chain import store
+from harx.chain.continuous import Course, lay_course, sliding_for
+from harx.core import progress
+from harx.core.component import parameters
+from harx.core.errors import InputError, at, listing
+from harx.core.notes import Note
+from harx.core.recordings import Recording, Recordings
+from harx.datasets import combined
+from harx.datasets.base import NARROWING, Dataset
+from harx.engine.keys import digest, seed_for
+from harx.evaluation.splits import Split, deal
+from harx.preprocess.base import Preprocessor
+from harx.preprocess.join import JoinRuns
+from harx.segmentation.segments import Segments
+from harx.spec.experiment import Experiment, Step, make_step
+from harx.spec.time_order import check_folds
+
+AS_SPECIFIED = "as_specified"
+UNSEEN = "unseen_subjects"
+UNSEEN_FOLDS = 5
+
+
+@dataclass(frozen=True, eq=False)
+class Trial:
+    """An experiment under one protocol: its segments, and which of them each fold trains and tests on."""
+
+    experiment: Experiment
+    segments: Segments
+    splits: list[Split]
+
+    @cached_property
+    def shares_subjects(self) -> bool:
+        """Whether anyone is on both sides of a split."""
+        subject = self.segments.subject
+        return any(np.isin(subject[test], subject[train]).any() for train, test in self.splits)
+
+    @cached_property
+    def scores_training_rows(self) -> bool:
+        """Whether the first split tests rows that it trains on."""
+        train, test = self.splits[0]
+        return bool(np.isin(test, train).any())
+
+    @property
+    def unseen(self) -> bool:
+        """Whether nothing that is fitted has met a test subject."""
+        return not (self.shares_subjects or self.experiment.fits_on_all)
+
+
+class _Stored(NamedTuple):
+    key: str  # in the cache
+    recordings: Recordings
+
+
+class Preparer:
+    """Remembers what it has prepared, so that variants share recordings, segments and splits.
+
+    `held` is the recordings that the data set `memory` stands for.
+    """
+
+    def __init__(self, held: Sequence[Recording] = ()) -> None:
+        self._held = held
+        self._read = memoised(self._read_dataset)
+        self._preprocessed = memoised(self._preprocess)
+        self._every_segment = memoised(self._cut)
+        self._drawn = memoised(_draw)
+        self._splits = memoised(self._split)
+        self._courses = memoised(lay_course)
+
+    def recordings(self, dataset: Step, preprocess: tuple[Step, ...] = ()) -> Recordings:
+        return self._preprocessed(dataset, preprocess).recordings
+
+    def segments(self, experiment: Experiment) -> Segments:
+        """Unless the seed draws or shuffles them, every seed gets the same segments, and so shares their features."""
+        segments = self._every_segment(experiment.dataset, experiment.preprocess, experiment.segmentation)
+        if experiment.balance or experiment.shuffle_labels:
+            return self._drawn(segments, experiment.balance, experiment.shuffle_labels, experiment.seed)
+        return segments
+
+    def course(self, experiment: Experiment, timeline: Step) -> Course:
+        """The windows of the experiment's timeline."""
+        recordings = self.recordings(experiment.dataset, experiment.preprocess)
+        sliding = sliding_for(experiment.segmentation, self.segments(experiment))
+        with at(timeline.where):
+            if experiment.shuffle_labels:
+                raise InputError("shuffled labels make no timeline. Set timeline: false, or remove shuffle_labels.")
+            return self._courses(recordings, sliding, timeline.params["background"])
+
+    def trials(self, experiment: Experiment) -> dict[str, Trial]:
+        """The spec's protocol, and the unseen-subjects one if that is another and there are subjects for it."""
+        check_folds(experiment)
+        segments = self.segments(experiment)
+        specified = Trial(experiment, segments, self._splits(experiment.cv, segments, experiment.seed))
+        subjects = len(np.unique(segments.subject))
+        if specified.unseen or subjects < 2:
+            return {AS_SPECIFIED: specified}
+        splits = specified.splits
+        if specified.shares_subjects:
+            splits = deal(segments.subject, min(UNSEEN_FOLDS, subjects))
+        return {AS_SPECIFIED: specified, UNSEEN: Trial(experiment.inside_folds(), segments, splits)}
+
+    def depends_on_seed(self, experiment: Experiment) -> bool:
+        """Whether a component takes a seed, or the next seed gives other segments or splits."""
+        chains = [experiment, *(candidate for _, candidate in experiment.tune)]
+        if any("random_state" in parameters(step.cls) for chain in chains for step in chain.steps()):
+            return True
+        own, following = (self.trials(experiment.with_seed(experiment.seed + i))[AS_SPECIFIED] for i in (0, 1))
+        return _first_test(own) != _first_test(following)
+
+    def _read_dataset(self, step: Step) -> _Stored:
+        dataset: Dataset = step.build(held=self._held)
+        if isinstance(dataset, combined.Combined):
+            return self._combine(dataset, step.where)
+
+        def read() -> Iterable[Recording]:
+            for recording in dataset.read():
+                yield replace(recording, paused_trials=recording.paused_trials or dataset.paused_trials)
+
+        key = digest(store.recordings, step.build(), dataset.fingerprint())
+        recordings = store.recordings(key, lambda: (read(), dataset.labels))
+        caveats = [Note(sentence, "data_set", "caveat") for sentence in dataset.caveats(recordings)]
+        return _Stored(key, replace(recordings, notes=(*caveats, *recordings.notes)))
+
+    def _combine(self, dataset: combined.Combined, where: str) -> _Stored:
+        resample = replace(make_step("preprocess", {"name": "resample", "rate": dataset.rate}), where=where)
+        members = {name: self._preprocessed(member, (resample,)) for name, member in dataset.sets.items()}
+        with at(where):
+            joined = combined.join({name: own.recordings for name, own in members.items()}, dataset.negated or ())
+        key = digest(combined.join, {name: own.key for name, own in members.items()}, dataset.negated)
+        recordings = store.recordings(key, lambda: (joined.recordings, joined.activities))
+        notes = [note for own in members.values() for note in own.recordings.notes]
+        return _Stored(key, replace(recordings, notes=tuple(dict.fromkeys([*notes, *joined.notes]))))
+
+    def _narrow(self, step: Step) -> _Stored:
+        """The whole data set is read once, however the variants narrow it."""
+        unnarrowed = step.having(**dict.fromkeys(NARROWING))
+        whole = self._read(unnarrowed)
+        if step == unnarrowed:
+            return whole
+        dataset: Dataset = step.build()
+        key = digest(whole.key, Dataset.narrow, [step.params[name] for name in NARROWING], type(dataset))
+        with at(step.where):
+            narrowed = store.recordings(key, lambda: dataset.narrow(whole.recordings))
+        return _Stored(key, replace(narrowed, notes=whole.recordings.notes))
+
+    def _preprocess(self, dataset: Step, chain: tuple[Step, ...]) -> _Stored:
+        if not chain:
+            return self._narrow(dataset)
+        before = self._preprocessed(dataset, chain[:-1])
+        with at(chain[-1].where):
+            return _transformed(before, chain[-1].build())
+
+    def _cut(self, dataset: Step, preprocess: tuple[Step, ...], segmentation: Step) -> Segments:
+        stored = self._preprocessed(dataset, preprocess)
+        if not stored.recordings.activities:
+            raise InputError(f"{dataset.where}: no sample has a label. An experiment needs labelled recordings.")
+        segmenter = segmentation.build()
+        if segmenter.joins(stored.recordings.entries[0].paused_trials):
+            stored = _transformed(stored, JoinRuns())
+        with at(segmentation.where):
+            segments = segmenter.cut(stored.recordings)
+            _check_classes(segments)
+        return segments
+
+    def _split(self, cv: Step, segments: Segments, seed: int) -> list[Split]:
+        with at(cv.where):
+            return cv.build().split(segments, _generator(seed, "cv"))
+
+
+def _first_test(trial: Trial) -> str:
+    """A digest of the segments and labels that the first fold tests."""
+    _, test = trial.splits[0]
+    return digest(trial.segments.first[test], trial.segments.label[test])
+
+
+def _generator(seed: int, purpose: str) -> np.random.Generator:
+    return np.random.default_rng(seed_for(seed, purpose))
+
+
+def _draw(segments: Segments, balance: Step | None, shuffle_labels: bool, seed: int) -> Segments:
+    if balance:
+        with at(balance.where):
+            segments = balance.build().apply(segments, _generator(seed, "balance"))
+            _check_classes(segments)
+    if shuffle_labels:
+        segments = _with_shuffled_labels(segments, _generator(seed, "shuffle"))
+    return segments
+
+
+def balanced_rows(experiment: Experiment, segments: Segments, rows: np.ndarray) -> np.ndarray:
+    """Those of a timeline's training rows that the experiment's balancing keeps. Its test rows all stay."""
+    if not experiment.balance:
+        return rows
+    own = segments.take(rows)
+    sizes = {name: int((own.activity == name).sum()) for name in segments.recordings.activities}
+    present = {name: size for name, size in sizes.items() if size}
+    # A fold has fewer windows than all the data, for which the spec's size was meant.
+    size = min(*present.values(), experiment.balance.params["size"] or len(rows))
+    codes = np.array([*(list(present).index(name) if count else -1 for name, count in sizes.items()), -1])
+    own = replace(own.having(label=codes[own.label]), recordings=replace(own.recordings, activities=tuple(present)))
+    kept = experiment.balance.having(size=size).build().apply(own, _generator(experiment.seed, "balance"))
+    return rows[np.isin(own.first, kept.first)]
+
+
+def _with_shuffled_labels(segments: Segments, generator: np.random.Generator) -> Segments:
+    label = segments.label.copy()
+    labelled = label >= 0
+    label[labelled] = generator.permutation(label[labelled])
+    return segments.having(label=label)
+
+
+def _transformed(before: _Stored, preprocessor: Preprocessor) -> _Stored:
+    def transform_each() -> Iterable[Recording]:
+        with progress.track("Preprocessing", len(before.recordings)) as advance:
+            for recording in before.recordings:
+                yield preprocessor.apply(recording)
+                advance(1)
+
+    key = digest(before.key, preprocessor)
+    after = store.recordings(key, lambda: (transform_each(), before.recordings.activities))
+    notes = tuple(dict.fromkeys((*before.recordings.notes, *after.notes)))
+    return _Stored(key, replace(after, notes=notes))
+
+
+def _check_classes(segments: Segments) -> None:
+    activities = segments.recordings.activities
+    if len(activities) < 2:
+        raise InputError(f'the data has only the activity "{activities[0]}". A classifier needs two or more.')
+    series = segments.series
+    counts = {name: int(series.size[series.label == code].sum()) for code, name in enumerate(activities)}
+    too_few = [f'"{name}" has {count}' for name, count in counts.items() if count < 2]
+    if too_few:
+        raise InputError(
+            f"each activity needs at least 2 segments, but {listing(too_few)}. "
+            "Use shorter segments, or list the others under dataset.activities."
+        )

@@ -1,0 +1,132 @@
+"""Label held-out windows with a timeline, and score them on every moment."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import Any
+
+import numpy as np
+
+from harx.chain.continuous import Course
+from harx.chain.staging import Seen, StagedFold
+from harx.evaluation.events import Overlay, Spans, count_events, overlay
+from harx.evaluation.metrics import margins, per_class
+from harx.evaluation.reliability import Reliability, reliability
+from harx.timeline.labels import Labels, unknown_mark
+from harx.timeline.settings import Settings
+
+Record = dict[str, Any]
+UNCALIBRATED = "uncalibrated"
+BEFORE = "before_smoothing"
+AFTER = "after_smoothing"
+WITH_UNKNOWN = "with_unknown"
+_EVENT_COUNTS = ("bouts", "true_bouts", "deleted", "inserted", "fragmented", "merged")
+
+
+@dataclass(frozen=True, eq=False)
+class Scored:
+    """A course's windows as one stage labelled them. Times are samples, counted through all the recordings."""
+
+    course: Course
+    rows: np.ndarray
+    labels: Labels  # Its activities are the data's, and then any marks.
+
+    @cached_property
+    def bouts(self) -> Spans:
+        bouts = self.labels.bouts()
+        return Spans(bouts.start, bouts.end, bouts.activity)
+
+    @cached_property
+    def stretches(self) -> Overlay:
+        return overlay(self.course.truth, self.bouts)
+
+    @cached_property
+    def confusion(self) -> np.ndarray:
+        return self.stretches.confusion(len(self.labels.activities))
+
+    @cached_property
+    def reliability(self) -> Reliability:
+        """Of the windows that have a label, and were given an activity."""
+        segments = self.course.segments
+        true = segments.label[self.rows]
+        judged = (true >= 0) & (self.labels.activity < len(segments.recordings.activities))
+        return reliability(self.labels.confidence[judged], (self.labels.activity == true)[judged])
+
+    @cached_property
+    def accuracy_by_subject(self) -> dict[str, float]:
+        recordings = self.course.segments.recordings
+        recording = np.searchsorted(recordings.offsets, self.stretches.start, side="right") - 1
+        subject = np.array([entry.subject for entry in recordings.entries])[recording]
+        right = self.stretches.true == self.stretches.predicted
+        return {
+            name: 100 * float(np.average(right[subject == name], weights=self.stretches.duration[subject == name]))
+            for name in recordings.subjects
+            if name in subject
+        }
+
+    def scores(self) -> Record:
+        """A moment marked unknown is a miss for its true activity. Bouts count only where their order is real."""
+        right, true, predicted = margins(self.confusion)
+        occurs = true > 0
+        events = count_events(self.stretches)
+        of_events = {"event_f1": events.f1} | {name: getattr(events, name) for name in _EVENT_COUNTS}
+        activities = len(self.course.segments.recordings.activities)
+        return {
+            "macro_f1": float(per_class(right, true, predicted)["macro_f1"][occurs].mean()),
+            "accuracy": float(100 * right.sum() / true.sum()),
+            **(of_events if self.course.real_order else dict.fromkeys(of_events)),
+            "minutes_error": float(100 * np.abs(predicted - true)[occurs].sum() / true.sum()),
+            "calibration_error": self.reliability.error,
+            "unknown": float(100 * predicted[activities:].sum() / true.sum()),
+        }
+
+    def by_activity(self) -> list[Record]:
+        right, true, predicted = margins(self.confusion)
+        f1 = per_class(right, true, predicted)["macro_f1"]
+        recordings = self.course.segments.recordings
+        minute = 60 * recordings.rate
+        return [
+            {
+                "activity": name,
+                "f1": float(f1[code]),
+                "true_minutes": float(true[code] / minute),
+                "minutes": float(predicted[code] / minute),
+                "minutes_error": float((predicted[code] - true[code]) / minute),
+            }
+            for code, name in enumerate(recordings.activities)
+        ]
+
+
+def label_course(parts: Sequence[tuple[StagedFold, Seen]], settings: Settings) -> Scored:
+    """Each fold's stage decides the windows that come with it, and the answers are put back in time order."""
+    course = parts[0][0].course
+    segments = course.segments
+    activities = list(segments.recordings.activities)
+    columns = []
+    for fold, seen in parts:
+        decided = fold.stage(settings).decide(seen.evidence)
+        codes = np.array([activities.index(name) for name in fold.classes])
+        columns.append((seen.rows, codes[decided.activity], decided.confidence, decided.is_unknown, decided.change))
+    pooled = [np.concatenate(column) for column in zip(*columns, strict=True)]
+    order = np.argsort(pooled[0])
+    rows, activity, confidence, is_unknown, change = (column[order] for column in pooled)
+    start = segments.first[rows].astype(float)
+    labels = Labels(activities, start, start + segments.length[rows], activity, confidence, course.pieces(rows))
+    if course.real_order:
+        labels = replace(labels, change=change)
+    if settings.unknown:
+        labels = labels.marked(is_unknown, unknown_mark(activities), confidence)
+    return Scored(course, rows, labels)
+
+
+def settings_by_stage(settings: Settings, real_order: bool) -> dict[str, Settings]:
+    """The parts of the stage, switched on one after another. Smoothing is scored only on real changes of activity."""
+    copy: Any = replace  # Components are dataclasses, which mypy cannot see.
+    stages = {BEFORE: copy(settings, smoothing=None, unknown=False)}
+    if settings.calibration:
+        stages = {UNCALIBRATED: copy(stages[BEFORE], calibration=False)} | stages
+    if settings.smoothing and real_order:
+        stages[AFTER] = copy(settings, unknown=False)
+    if settings.unknown:
+        stages[WITH_UNKNOWN] = settings if real_order else copy(settings, smoothing=None)
+    return stages

@@ -1,0 +1,67 @@
+"""Which leaks a trial is open to. This fits nothing, so every run can afford it."""
+
+from functools import cache as memoised
+from typing import NamedTuple
+
+import numpy as np
+
+from harx.chain.prepare import Preparer, Trial
+from harx.core.recordings import Recordings
+from harx.engine import cache
+from harx.engine.keys import digest
+from harx.evaluation import leakage
+
+TRAINING_ROWS = "training rows that are scored"
+SELECTOR = "a selector fitted on all the data"
+OVERLAP = "overlapping windows"
+RECORDING = "the same recording on both sides"
+SUBJECT = "the same subject on both sides"
+MOST_REPEATS = 20  # of a repeated protocol, that are looked at
+
+
+class Places(NamedTuple):
+    """Each segment's stream, and its first sample on one axis along which no two streams meet."""
+
+    stream: np.ndarray
+    start: np.ndarray
+
+
+class LeakFinder:
+    """Traces segments back to the streams that they were cut from, also in data that came already cut."""
+
+    def __init__(self, preparer: Preparer) -> None:
+        self.preparer = preparer
+        self.streams = memoised(_streams)
+
+    def places(self, trial: Trial) -> Places:
+        # Filters change the ends of a piece, so the pieces are matched as they came.
+        raw = self.preparer.recordings(trial.experiment.dataset)
+        segments = trial.segments
+        stream_of_recording, origin_of_recording = self.streams(raw)
+        stream = stream_of_recording[segments.recording]
+        origin = np.round(origin_of_recording[segments.recording] * segments.recordings.rate / raw.rate)
+        room_for_a_stream = 2 * segments.recordings.offsets[-1]
+        return Places(stream, stream * room_for_a_stream + origin.astype(np.int64) + segments.start)
+
+    def shares(self, trial: Trial) -> dict[str, float]:
+        """For each leak that the trial is open to, the share of the test windows that it touches."""
+        segments = trial.segments
+        stream, start = self.places(trial)
+        touched: dict[str, list[np.ndarray]] = {
+            leak: [] for leak in (TRAINING_ROWS, SELECTOR, OVERLAP, RECORDING, SUBJECT)
+        }
+        for train, scored in trial.splits[:MOST_REPEATS]:
+            trained_on = np.isin(scored, train)
+            touched[TRAINING_ROWS].append(trained_on)
+            test = scored[~trained_on]  # The other leaks are judged on what is really held out.
+            touched[SELECTOR].append(np.full(len(test), bool(trial.experiment.fits_on_all)))
+            touched[OVERLAP].append(leakage.overlapping(start, segments.length, test, train))
+            touched[RECORDING].append(np.isin(stream[test], stream[train]))
+            touched[SUBJECT].append(np.isin(segments.subject[test], segments.subject[train]))
+        shares = {leak: float(np.concatenate(by_fold).mean()) for leak, by_fold in touched.items()}
+        return {leak: share for leak, share in shares.items() if share}
+
+
+def _streams(raw: Recordings) -> leakage.Streams:
+    key = digest(leakage.streams, raw.digest, raw.offsets)
+    return cache.get(key) or cache.put(key, leakage.streams(raw))

@@ -1,0 +1,97 @@
+"""What a model loses when the device that it meets is turned, slower, or partly dead."""
+
+from dataclasses import replace
+from functools import lru_cache
+from typing import NamedTuple
+
+import numpy as np
+
+from harx.chain import tasks
+from harx.chain.folds import Fold, pool
+from harx.chain.learn import Learner
+from harx.chain.matrix import Matrix, extract
+from harx.chain.prepare import Preparer, Trial
+from harx.core import fitting
+from harx.core.channels import triads
+from harx.core.errors import InputError
+from harx.core.recordings import Recordings
+from harx.engine.workers import Failure
+from harx.evaluation.outcome import Outcome
+from harx.evaluation.summary import Summary
+from harx.segmentation.segments import Segments
+from harx.spec.experiment import Step, make_step
+
+UNCHANGED = "As recorded"
+SLOWER = 2  # times
+
+
+class Mishap(NamedTuple):
+    what: str
+    outcome: Summary | None  # None if the chain cannot label such data
+    why_not: str = ""
+
+
+def _mishaps(raw: Recordings, seed: int) -> dict[str, tuple[Step, ...]]:
+    def step(name: str, **params: object) -> Step:
+        return make_step("preprocess", {"name": name, **params})
+
+    found: dict[str, tuple[Step, ...]] = {}
+    if triads(raw.channels):
+        found["The device turned at random"] = (step("turn", draw=seed),)
+    # harx predict brings a slower device's samples back to the model's rate.
+    slower = raw.rate / SLOWER
+    found[f"Recorded at {slower:g} Hz, not {raw.rate:g}"] = (
+        step("resample", rate=slower),
+        step("resample", rate=raw.rate),
+    )
+    for kind in ("sensor", "position"):
+        names = dict.fromkeys(getattr(channel, kind) for channel in raw.channels)
+        if len(names) > 1:
+            found |= {f"Without {name}": (step("silence", silenced=name),) for name in names if name}
+    return found
+
+
+def try_mishaps(trial: Trial, preparer: Preparer, learner: Learner) -> list[Mishap]:
+    """The trial's own models on its test windows, as recorded and after each mishap. Nothing is trained on those."""
+    experiment = trial.experiment
+    folds = [Fold(experiment, trial.segments, *split) for split in trial.splits]
+    learner.fit(folds, keep=True)
+    unchanged = pool(folds)
+    if isinstance(unchanged, Failure):
+        raise RuntimeError(f"the audit's models failed: {unchanged.message}")
+    found = [Mishap(UNCHANGED, Summary((unchanged,)))]
+    for what, steps in _mishaps(preparer.recordings(experiment.dataset), experiment.seed).items():
+        try:
+            segments = preparer.segments(replace(experiment, preprocess=(*steps, *experiment.preprocess), balance=None))
+            outcome = _tested_on(segments, folds, learner)
+            found.append(Mishap(what, Summary((outcome,))))
+        except InputError as error:
+            found.append(Mishap(what, None, str(error)))
+    return found
+
+
+def _tested_on(segments: Segments, folds: list[Fold], learner: Learner) -> Outcome:
+    """Each fold's model on the segments that stand where its test segments do."""
+    retested = []
+    load = lru_cache(maxsize=1)(Matrix.load)  # Unless tuning chose other features, the folds share a matrix.
+    for fold in folds:
+        matrix = learner.matrix(replace(fold.experiment, augment=None), segments)
+        if not matrix.digest:
+            extract([matrix], learner.workers)
+        if matrix.failure:
+            raise InputError(matrix.failure.message)
+        rows = _nearest(segments, fold.segments.take(fold.test))
+        inputs = tasks.reduce(fold.selectors, load(matrix)[rows])
+        labels = fitting.predict(fold.tested.model, inputs, segments.recording[rows])
+        tested = fold.tested._replace(predicted=np.searchsorted(fold.tested.classes, labels))
+        retested.append(replace(fold, segments=segments, test=rows, tested=tested))
+    outcome = pool(retested)
+    assert isinstance(outcome, Outcome)
+    return outcome
+
+
+def _nearest(segments: Segments, wanted: Segments) -> np.ndarray:
+    """For each wanted segment, the row that starts nearest. Resampling moves a run's ends by a sample or two."""
+    places = segments.recordings.offsets[wanted.recording] + wanted.start
+    halfway = (segments.first[:-1] + segments.first[1:]) / 2
+    return np.searchsorted(halfway, places)

@@ -1,0 +1,56 @@
+"""Test a spec's claims on its results, under both protocols."""
+
+from collections.abc import Mapping
+from typing import NamedTuple
+
+from harx.chain.prepare import AS_SPECIFIED, UNSEEN
+from harx.evaluation import uncertainty
+from harx.evaluation.uncertainty import ALPHA, BySubject, Difference
+from harx.experiments.row import Row
+from harx.spec.claims import Claim, Side
+
+HOLDS = "holds"
+NOT_SHOWN = "not shown"
+REVERSED = "reversed"
+
+RowsByName = Mapping[tuple[str, str], Row]  # by table and variant
+
+
+class Finding(NamedTuple):
+    """One claim under one protocol. The fields are the columns of claims.csv."""
+
+    claim: str
+    protocol: str
+    difference: float  # the lead over the strongest rival, in points
+    verdict: str
+    p: float  # of the comparison that decides the verdict
+    measure: str
+
+
+def judge(claim: Claim, rows: RowsByName) -> list[Finding]:
+    """A protocol is left out if a variant has no score under it."""
+    findings = []
+    for protocol in (AS_SPECIFIED, UNSEEN):
+        better, *rivals = (_confusions(side, rows, protocol) for side in (claim.better, *claim.rivals))
+        if not (better and all(rivals)):
+            continue
+        differences = [uncertainty.difference(better, rival, claim.measure) for rival in rivals]
+        lead = min(difference.points for difference in differences)
+        findings.append(Finding(claim.sentence, protocol, lead, *_verdict(differences), claim.measure))
+    return findings
+
+
+def _confusions(side: Side, rows: RowsByName, protocol: str) -> list[BySubject]:
+    """Those of every variant on this side, or else none."""
+    summaries = [rows[side.table, name].under(protocol) for name in side.variants]
+    return [summary.by_subject for summary in summaries if summary] if all(summaries) else []
+
+
+def _verdict(differences: list[Difference]) -> tuple[str, float]:
+    """A claim must beat every rival, which needs no correction. Any rival can reverse it, which needs Bonferroni's."""
+    losses = [difference.p for difference in differences if difference.points <= 0]
+    if losses:
+        p = min(1.0, min(losses) * len(differences))
+        return REVERSED if p <= ALPHA else NOT_SHOWN, p
+    p = max(difference.p for difference in differences)
+    return HOLDS if p <= ALPHA else NOT_SHOWN, p

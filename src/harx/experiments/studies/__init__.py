@@ -1,0 +1,1 @@
+"""Questions that span the rows of a table."""

@@ -1,0 +1,86 @@
+"""Compare the labels of one axis of a table, such as methods, over all its other axes, such as data sets."""
+
+import time
+from statistics import fmean
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+from threadpoolctl import threadpool_limits
+
+from harx.chain import tasks
+from harx.evaluation import uncertainty
+from harx.evaluation.summary import Summary
+from harx.experiments.row import Row
+
+TIMED_WINDOWS = 100
+
+
+class Standing(NamedTuple):
+    """Of one label, on unseen subjects. All are means over the cases."""
+
+    label: str
+    score: float
+    rank: float
+    p: float | None  # that it is as good as the best, which has none
+    training_seconds: float  # of one fold, with its features
+    milliseconds_a_window: float  # to predict, with its features
+
+
+def _label(row: Row) -> str:
+    return dict(row.variant.labels)[row.table.rank]
+
+
+def unranked(rows: list[Row]) -> list[str]:
+    """The labels of which a row has failed, or has no score on unseen subjects."""
+    return list(dict.fromkeys(_label(row) for row in rows if not row.unseen))
+
+
+def standings(rows: list[Row]) -> list[Standing]:
+    """Best first, of the labels that have every score on unseen subjects."""
+    table = rows[0].table
+    left_out = unranked(rows)
+    by_label: dict[str, list[tuple[Row, Summary]]] = {}
+    for row in rows:
+        if row.unseen and _label(row) not in left_out:
+            by_label.setdefault(_label(row), []).append((row, row.unseen))
+    if not by_label:
+        return []
+    labels = list(by_label)
+    scores = np.array([[summary.measures[table.compared] for _, summary in own] for own in by_label.values()])
+    ranks = rankdata(-scores, axis=0).mean(axis=1)
+    best, *others = np.argsort(-scores.mean(axis=1), kind="stable").tolist()
+
+    def subjects(place: int) -> list[uncertainty.BySubject]:
+        return [summary.by_subject for _, summary in by_label[labels[place]]]
+
+    p_values = [uncertainty.p_over_cases(subjects(best), subjects(other), table.compared) for other in others]
+    found = []
+    for place, p in zip((best, *others), (None, *uncertainty.holm(p_values)), strict=True):
+        training, prediction = zip(*(_times(*case) for case in by_label[labels[place]]), strict=True)
+        score = float(scores[place].mean())
+        found.append(Standing(labels[place], score, float(ranks[place]), p, fmean(training), fmean(prediction)))
+    return found
+
+
+def _times(row: Row, summary: Summary) -> tuple[float, float]:
+    """The processor's seconds to train one fold, and its milliseconds to label one window."""
+    for_features = _seconds_a_window(row)
+    train, _ = list(row.trials.values())[-1][0].splits[0]
+    training = summary.measures["fit_time"] / 1000 + for_features * len(train) * len(row.matrix.layers)
+    return training, summary.measures["predict_time"] + 1000 * for_features
+
+
+def _seconds_a_window(row: Row) -> float:
+    """Features are cached without their times, so those of a few windows are computed again."""
+    segments = row.matrix.segments
+    some = segments.take(np.arange(min(TIMED_WINDOWS, len(next(iter(row.matrix.blocks[0].batches))))))
+    span = segments.recordings.span(some.first[0], (some.first + some.length).max())
+    timings = []
+    with threadpool_limits(1):
+        for _ in range(2):  # The first may compile.
+            began = time.thread_time()
+            for block in row.matrix.blocks:
+                tasks.extract(block.family, span, block.channels, some.first - some.first[0], some.length)
+            timings.append(time.thread_time() - began)
+    return min(timings) / len(some)

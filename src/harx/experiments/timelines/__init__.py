@@ -1,0 +1,1 @@
+"""Scoring a timeline on every moment of the recordings that were held out."""

@@ -1,0 +1,120 @@
+"""Score an experiment's timeline on every moment of the recordings that were held out."""
+
+from collections.abc import Sequence
+from functools import cached_property
+from statistics import fmean
+from typing import Any
+
+import numpy as np
+
+from harx.chain.continuous import Course
+from harx.chain.prepare import UNSEEN, Trial
+from harx.chain.scoring import UNCALIBRATED, Record, Scored, label_course, settings_by_stage
+from harx.chain.staging import StagedFold, methods_for
+from harx.core.errors import InputError, at
+from harx.engine.workers import Failure
+from harx.experiments.timelines import open_set
+from harx.timeline.settings import Settings
+
+SAME_SUBJECT = "same_subject"
+
+
+class Continuous:
+    """The folds that score one variant's timeline under each of its seeds. Ask for scores once they are fitted."""
+
+    def __init__(self, trials: Sequence[Trial], course: Course) -> None:
+        """`trials` keep subjects apart, if there are several."""
+        step = trials[0].experiment.timeline
+        assert step is not None
+        self.course = course
+        self.settings: Settings = step.build()
+        self.protocol = SAME_SUBJECT if trials[0].shares_subjects else UNSEEN
+        self._by_seed = [self._folds_of(trial) for trial in trials]
+        with at(step.where):
+            left_out = open_set.activities_to_leave_out(self.settings, course.segments.recordings.activities)
+            if left_out and self.protocol != UNSEEN:
+                raise InputError("leave_out is scored on unseen subjects, and there is only one. Remove it.")
+        self._left_out = [
+            {name: [open_set.without(name, fold) for fold in folds] for name in left_out} for folds in self._by_seed
+        ]
+
+    def _folds_of(self, trial: Trial) -> list[StagedFold]:
+        """One subject has a single fold that trains on everything, and is scored by its inner folds."""
+        subject = self.course.segments.subject
+        splits = [(np.arange(len(subject)), np.arange(0))]
+        if self.protocol == UNSEEN:
+            tested = [np.isin(subject, trial.segments.subject[test]) for _, test in trial.splits]
+            splits = [(np.flatnonzero(~is_tested), np.flatnonzero(is_tested)) for is_tested in tested]
+        experiment = trial.experiment.inside_folds()
+        return [StagedFold(experiment, self.course, *split, methods_for(self.settings)) for split in splits]
+
+    @property
+    def folds(self) -> list[StagedFold]:
+        left_out = [folds for by_activity in self._left_out for folds in by_activity.values()]
+        return [fold for folds in (*self._by_seed, *left_out) for fold in folds]
+
+    @property
+    def failure(self) -> Failure | None:
+        return next((fold.failure for fold in self.folds if fold.failure), None)
+
+    @property
+    def notes(self) -> list[str]:
+        notes = [note for fold in self._by_seed[0] for note in fold.notes]
+        if not self.course.real_order:
+            notes.append(
+                "Most recordings hold one activity, so there is no day to score smoothing or bouts on. For unknown, "
+                "each subject's recordings are cut into half minutes and shuffled."
+            )
+        if self.protocol == SAME_SUBJECT:
+            notes.append(
+                "With one subject, the timeline is scored on the held-out windows that it learned from. So its scores "
+                "are a little optimistic, and its calibration and false alarms are not tested."
+            )
+        return list(dict.fromkeys(notes))
+
+    @cached_property
+    def _scored(self) -> list[dict[str, Scored]]:
+        stages = settings_by_stage(self.settings, self.course.real_order)
+        by_seed = []
+        for folds in self._by_seed:
+            if self.protocol == UNSEEN:
+                parts = [(fold, fold.tested) for fold in folds]
+            else:
+                parts = [(fold, fold.held_out) for fold in folds if fold.inner]
+            by_seed.append({name: label_course(parts, settings) for name, settings in stages.items()} if parts else {})
+        return by_seed
+
+    @property
+    def stages(self) -> dict[str, Scored]:
+        """Under the first seed."""
+        return self._scored[0]
+
+    @cached_property
+    def scores(self) -> list[Record]:
+        untested = {} if self.protocol == UNSEEN else {"calibration_error": None}
+        return _mean_over_seeds(
+            [[{"stage": name} | own.scores() | untested for name, own in stages.items()] for stages in self._scored]
+        )
+
+    @cached_property
+    def activities(self) -> list[Record]:
+        by_seed = []
+        for stages in self._scored:
+            calibrated = {name: own for name, own in stages.items() if name != UNCALIBRATED}  # It has the same labels.
+            by_seed.append([{"stage": name} | each for name, own in calibrated.items() for each in own.by_activity()])
+        return _mean_over_seeds(by_seed)
+
+    @cached_property
+    def left_out(self) -> list[Record]:
+        by_seed = []
+        for by_activity in self._left_out:
+            own = [open_set.records(name, folds, self.settings) for name, folds in by_activity.items()]
+            by_seed.append([record for records in own for record in records])
+        return _mean_over_seeds(by_seed)
+
+
+def _mean_over_seeds(by_seed: list[list[Record]]) -> list[Record]:
+    def mean(values: list[Any]) -> Any:
+        return values[0] if len(set(values)) == 1 else fmean(value for value in values if value is not None)
+
+    return [{key: mean([own[key] for own in alike]) for key in alike[0]} for alike in zip(*by_seed, strict=True)]

@@ -1,0 +1,82 @@
+"""Train without an activity, and count how much of it each method of open-set recognition marks as unknown."""
+
+from collections.abc import Sequence
+from typing import Any, get_args
+
+import numpy as np
+
+from harx.chain.staging import StagedFold
+from harx.core.errors import InputError, suggest
+from harx.timeline import unknown
+from harx.timeline.pieces import run_numbers
+from harx.timeline.settings import EACH, Method, Settings
+
+METHODS: tuple[str, ...] = get_args(Method)
+FEWEST_ACTIVITIES = 3  # Two must stay to be told apart.
+
+
+def activities_to_leave_out(settings: Settings, activities: Sequence[str]) -> list[str]:
+    if not settings.leave_out:
+        return []
+    if len(activities) < FEWEST_ACTIVITIES:
+        raise InputError(f"leave_out needs {FEWEST_ACTIVITIES} activities or more, and there are {len(activities)}.")
+    if settings.leave_out == (EACH,):
+        return [name for name in activities if name != settings.background]
+    for name in settings.leave_out:
+        if name not in activities:
+            raise InputError(f'leave_out: the data has no "{name}". {suggest(name, [*activities, EACH])}')
+    return list(dict.fromkeys(settings.leave_out))
+
+
+def without(activity: str, whole: StagedFold) -> StagedFold:
+    train = whole.train[whole.course.segments.activity[whole.train] != activity]
+    return StagedFold(whole.experiment, whole.course, train, whole.test, METHODS)
+
+
+def records(activity: str, folds: Sequence[StagedFold], settings: Settings) -> list[dict[str, Any]]:
+    """A record for each method, pooled over the folds. All is in percent."""
+    found = []
+    around = unknown.span_around(folds[0].course.step, settings.live)
+    for method in METHODS:
+        over_time = _marks(activity, folds, method, settings.false_alarms, around)
+        by_window = _marks(activity, folds, method, settings.false_alarms, around=(0, 0))
+        found.append(
+            {
+                "left_out": activity,
+                "method": method,
+                "caught": _percent(over_time["caught"]),
+                "false_alarms": _percent(over_time["false_alarms"]),
+                "bouts_caught": _percent(over_time["bouts_caught"]),
+                "bouts_false_alarms": _percent(over_time["bouts_false_alarms"]),
+                "caught_by_window": _percent(by_window["caught"]),
+                "false_alarms_by_window": _percent(by_window["false_alarms"]),
+            }
+        )
+    return found
+
+
+def _marks(
+    activity: str, folds: Sequence[StagedFold], method: str, false_alarms: float, around: tuple[int, int]
+) -> dict[str, list[bool]]:
+    """Whether each window, and most of each true bout, is marked: of the activity, and of those that were taught."""
+    marks: dict[str, list[bool]] = {"caught": [], "false_alarms": [], "bouts_caught": [], "bouts_false_alarms": []}
+    for fold in folds:
+        if not fold.inner:
+            continue
+        learned = fold.held_out.evidence
+        known = fold.held_out.true >= 0
+        activities = len(fold.classes)
+        alarm = unknown.set_alarm(learned.distances[method], known, learned.piece, activities, false_alarms, around)
+        tested = fold.tested
+        marked = alarm.rings(alarm.strangeness(tested.evidence.distances[method], tested.evidence.piece))
+        segments = fold.course.segments
+        bout = run_numbers(tested.evidence.piece, segments.label[tested.rows])
+        mostly_marked = np.bincount(bout, marked) > np.bincount(bout) / 2
+        for name, rows in (("caught", segments.activity[tested.rows] == activity), ("false_alarms", tested.true >= 0)):
+            marks[name] += marked[rows].tolist()
+            marks[f"bouts_{name}"] += mostly_marked[np.unique(bout[rows])].tolist()
+    return marks
+
+
+def _percent(marks: list[bool]) -> float | None:
+    return 100 * float(np.mean(marks)) if marks else None

@@ -1,0 +1,1 @@
+"""The profiles of devices, and recognising which device wrote a file."""

@@ -1,0 +1,102 @@
+"""Which device wrote each file, which files hold no motion, and which are the sensors of one recording."""
+
+import re
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import replace
+from pathlib import PurePosixPath
+
+from harx.core.errors import InputError
+from harx.core.notes import Notes
+from harx.readers import formats
+from harx.readers.devices import profiles
+from harx.readers.devices.profiles import Profile
+from harx.readers.files.listing import File, recording_name, stem
+from harx.readers.formats import decoding
+from harx.readers.names import key
+from harx.readers.options import Options
+from harx.readers.tables.sensors import by_sensor
+from harx.readers.tables.table import Table
+
+_OPENING_BYTES = 4096
+_ADDED_BY_SPREADSHEETS = re.compile(r'\A"?sep=.*|"')  # a first line of "sep=;", and quotes
+
+
+def recognise(files: list[File], options: Options) -> tuple[list[File], dict[str, str]]:
+    """The files to read, each with its profile and sensor; and the names of the others, each with the reason."""
+    known = profiles.in_use(options)
+    files = [_with_profile(file, known, options) for file in files]
+    in_folder: dict[str, dict[str, Profile]] = defaultdict(dict)
+    for file in files:
+        if file.profile:
+            in_folder[_folder(file)][file.profile.name] = file.profile
+    left_out = {}
+    for file in files:
+        for profile in in_folder[_folder(file)].values():
+            why = profiles.reason(profile.other_files, PurePosixPath(file.name).name)
+            if why and not _is_asked_for(file, options):
+                left_out[file.name] = why
+    kept = [file for file in files if file.name not in left_out]
+    return (_with_sensors(kept), left_out) if kept else (files, {})
+
+
+def _is_asked_for(file: File, options: Options) -> bool:
+    """By a {sensor} that the spec's author wrote, or by a channel under `keep` that is named after the file."""
+    if "sensor" in file.fields and not options.by_values:
+        return True
+    own = key(stem(PurePosixPath(file.name).name))
+    return any(key(name).startswith(own) for name in options.keep or ())
+
+
+def _folder(file: File) -> str:
+    return file.where.replace("\\", "/").rpartition("/")[0]
+
+
+def _with_profile(file: File, known: list[Profile], options: Options) -> File:
+    """Formats with named columns are recognised later, by their headings."""
+    if options.device or not formats.is_text(file):
+        return replace(file, profile=known[0] if options.device and known else None)
+    try:
+        opening = next(decoding.blocks(file, options.encoding, _OPENING_BYTES, Notes()), b"").decode()
+    except InputError:  # It is reported if the file is read.
+        return file
+    return replace(file, profile=_first_that_fits(known, file, opening))
+
+
+def _first_that_fits(known: list[Profile], file: File, opening: str) -> Profile | None:
+    as_exported = _ADDED_BY_SPREADSHEETS.sub("", opening).lstrip("\n")
+    return next((profile for profile in known if profile.recognises(file.where, as_exported)), None)
+
+
+def sensor_in_name(file: File) -> re.Match[str] | None:
+    """Where the file's profile says that its name tells of the sensor."""
+    pattern = file.profile.sensor_in_name if file.profile else None
+    return pattern.search(file.name) if pattern else None
+
+
+def _with_sensors(files: list[File]) -> list[File]:
+    """As {sensor} in a pattern would do it, but only if that joins any files."""
+    named = []
+    for file in files:
+        found = None if "sensor" in file.fields else sensor_in_name(file)
+        if found:
+            recording = recording_name(file.name, found.span()) or PurePosixPath(_folder(file)).name
+            file = replace(file, fields=file.fields | {"sensor": found["sensor"]}, recording=recording)
+        named.append(file)
+    joins_files = len({file.recording for file in named}) < len({file.recording for file in files})
+    return named if joins_files else files
+
+
+def tables(file: File, options: Options, notes: Notes) -> Iterator[Table]:
+    """A table for each sensor, sheet or stream of a file that `recognise` has seen."""
+    own_options = options.over(file.profile.options) if file.profile else options
+    if file.profile and options.header_line and not options.first_line:  # The user knows of another layout.
+        own_options.first_line = None
+    every = formats.read(file, own_options, notes)
+    for cells in every:
+        own = replace(file, where=cells.where)
+        if cells.sheet and "sensor" not in file.fields:
+            own = replace(own, fields=file.fields | {"sensor": cells.sheet})
+        if not (file.profile or options.device or formats.is_text(file)):
+            own = replace(own, profile=_first_that_fits(profiles.in_use(options), file, ",".join(cells.headings)))
+        yield from by_sensor(own, cells, own_options.over(own.profile.options) if own.profile else options, notes)

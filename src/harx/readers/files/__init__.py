@@ -1,0 +1,1 @@
+"""Finding files: archives, patterns, and what a path says."""

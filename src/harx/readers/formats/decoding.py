@@ -1,0 +1,84 @@
+"""The bytes of a text file, gzipped or not and in any encoding -> blocks of whole lines in UTF-8."""
+
+import codecs
+import gzip
+import io
+import re
+from collections.abc import Callable, Iterator
+from typing import Any
+
+from harx.core.errors import InputError
+from harx.core.notes import Notes
+from harx.core.text import marked_encoding
+from harx.readers.files.archive import MAX_UNPACKED
+from harx.readers.files.listing import File
+
+_GZIP_MAGIC = b"\x1f\x8b"
+_DOS_END_OF_FILE = b"\x1a"
+_PEEKED_BYTES = 4096
+_LOOK_AHEAD = 2**16
+_ESCAPED_BYTE = re.compile("[\udc80-\udcff]")  # What "surrogateescape" makes of a byte: \udce9 for 0xe9.
+
+
+def blocks(file: File, encoding: str | None, size: int, notes: Notes) -> Iterator[bytes]:
+    """Blocks of about `size` bytes. Every line ends in a bare newline, except perhaps the file's last."""
+    with file.open() as raw:
+        gzipped = raw.peek(len(_GZIP_MAGIC)).startswith(_GZIP_MAGIC)
+        stream = gzip.GzipFile(fileobj=raw) if gzipped else raw
+        head = stream.peek(_PEEKED_BYTES)
+        encoding = marked_encoding(head) or encoding or "utf-8"
+        read = _reader(stream, encoding, head)
+        total = 0
+        try:
+            while block := _whole_rows(read, size):
+                total += len(block)
+                if gzipped and total > MAX_UNPACKED:
+                    raise InputError(f"{file.where}: it unpacks to over {MAX_UNPACKED >> 30} GiB. Unpack it yourself.")
+                if b"\r" in block:
+                    block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
+                yield _stray_bytes_as_cp1252(block, notes).rstrip(_DOS_END_OF_FILE)
+        except UnicodeError as error:
+            raise InputError(f"{file.where}: it is not {encoding} text ({error}). Set encoding.") from None
+
+
+def whole_text(file: File, encoding: str | None, notes: Notes) -> str:
+    """For formats that cannot be read a block at a time."""
+    return b"".join(blocks(file, encoding, 2**24, notes)).decode()
+
+
+def _reader(stream: Any, encoding: str, head: bytes) -> Callable[[int], bytes]:
+    """A function that reads so much, and on to the end of the line."""
+    is_utf8 = codecs.lookup(encoding).name == "utf-8"
+    if is_utf8 and b"\n" in head:  # The usual file needs no decoding.
+        return lambda size: stream.read(size) + stream.readline(max(size, _LOOK_AHEAD))
+    text = io.TextIOWrapper(stream, encoding, errors="surrogateescape" if "utf-8" in encoding else "strict")
+    return lambda size: (text.read(size) + text.readline(max(size, _LOOK_AHEAD))).encode(errors="surrogateescape")
+
+
+def _whole_rows(read: Callable[[int], bytes], size: int) -> bytes:
+    """Reads further if a quoted cell is still open at the end of the line."""
+    block = read(size)
+    while b'"' in block and block.count(b'"') % 2 and len(block) < 2 * size:
+        more = read(_LOOK_AHEAD)
+        if not more:
+            break
+        block += more
+    return block
+
+
+def _stray_bytes_as_cp1252(block: bytes, notes: Notes) -> bytes:
+    try:
+        if not block.isascii():
+            block.decode()
+    except UnicodeDecodeError:
+        notes.add(
+            "encoding_guessed",
+            "Text that is not UTF-8 was read as cp1252 (Western European). If names look wrong, set encoding.",
+        )
+        text = block.decode(errors="surrogateescape")
+        return _ESCAPED_BYTE.sub(_as_cp1252, text).encode()
+    return block
+
+
+def _as_cp1252(escaped: re.Match[str]) -> str:
+    return escaped[0].encode(errors="surrogateescape").decode("cp1252", "replace")

@@ -1,0 +1,1 @@
+"""The rows of several tables -> one regular recording."""

@@ -1,0 +1,276 @@
+"""What all of a user's files must agree on: the channels, their sensors and units, and the rate."""
+
+import re
+from collections import Counter, defaultdict
+from dataclasses import replace
+from statistics import median_high
+from typing import NamedTuple
+
+from harx.core import units
+from harx.core.channels import Channel
+from harx.core.errors import InputError
+from harx.core.notes import Notes
+from harx.core.recordings import natural
+from harx.readers.joining import grid
+from harx.readers.joining.parts import Part, Parts, RecordingId, Signal
+from harx.readers.names import key, with_sensor
+from harx.readers.options import Options
+from harx.readers.tables import evidence
+from harx.readers.tables.measures import ACCELERATIONS, BY_PROFILE
+
+_NAMED_LIKE_A_COUNTER = re.compile("time|clock|epoch|stamp|tick|count|cnt|sample|seq|index|packet|frame|num")
+_NAMED_LIKE_A_TIME = re.compile("timeoffset|^dt$|deltat(ime)?$|^interval$")
+_RISES = "it rises like a clock or a counter"
+_OTHER_SCALE = {"acc": 3.0, "gyro": 20.0}  # times
+_NEAR_STATED = 0.05  # A sensor runs within this share of the rate that it is set to.
+
+
+class Shared(NamedTuple):
+    """A channel that every recording has."""
+
+    channel: Channel
+    signal: Signal  # where it first appears
+    where: str
+    evidence: str
+
+
+# By its key, every appearance of a channel.
+_Appearances = dict[str, list[tuple[Part, Signal]]]
+
+
+def channels(parts: Parts, options: Options, notes: Notes) -> list[Shared]:
+    """Sorted by name, so that the order of columns changes nothing. Each part is left with just these signals."""
+    _name_after_files(parts)
+    appearances: _Appearances = defaultdict(list)
+    for own_parts in parts.by_recording.values():
+        _refuse_repeated_channel(own_parts)
+        for part in own_parts:
+            for signal in part.signals:
+                appearances[key(signal.channel.name)].append((part, signal))
+    for recording_id, own_parts in parts.by_recording.items():
+        _refuse_missing_channel(recording_id, own_parts, appearances)
+
+    no_signals = _no_signals(appearances, options, notes)
+    for name, why in no_signals.items():
+        _, signal = appearances.pop(name)[0]
+        parts.leave_out(signal.heading or signal.channel.name, why)
+    for part in parts:
+        part.signals = [signal for signal in part.signals if key(signal.channel.name) not in no_signals]
+    if not appearances:
+        raise InputError(f"{next(iter(parts)).file.where}: all its channels are empty. Leave it out of the path.")
+    return [_shared(appearances[name], options, notes) for name in sorted(appearances, key=natural)]
+
+
+def _no_signals(appearances: _Appearances, options: Options, notes: Notes) -> dict[str, str]:
+    """A constant tells of the person or the session, and a counter of the time. A model would learn those."""
+    found = {}
+    kept = {key(name) for name in options.keep or ()}
+    every = {name: [signal for _, signal in own] for name, own in appearances.items()}
+    any_varies = any(signal.varies for signals in every.values() for signal in signals)
+    any_sensor = any(signals[0].channel.sensor for signals in every.values())
+    for name, signals in sorted(every.items()):
+        first = signals[0]
+        if name in kept or key(first.heading or "") in kept:
+            continue
+        is_constant = any_varies and not any(signal.varies for signal in signals)
+        if is_constant and not first.channel.sensor:
+            found[name] = "it never changes within a recording"
+        elif is_constant and first.evidence == BY_PROFILE and all(signal.first == 0 for signal in signals):
+            found[name] = "it is always 0, so the device lacks that sensor"
+        elif any_sensor and not first.channel.sensor and (suspicion := _suspicion(name, signals)):
+            if options.by_values or (suspicion == _RISES and _NAMED_LIKE_A_COUNTER.search(name)):
+                found[name] = f"{suspicion}. If it is a signal, list it under keep"
+            else:
+                notes.add(
+                    "suspect_channel",
+                    f'"{first.channel.name}" is a channel, but {suspicion}. See ignore and keep.',
+                    severity="warning",
+                )
+    return found
+
+
+def _suspicion(name: str, signals: list[Signal]) -> str:
+    if {signal.counts for signal in signals} - {None} == {True}:
+        return _RISES
+    if {signal.follows_label for signal in signals} - {None} == {True}:
+        return "it changes just where the label does"
+    return "it is named like a time" if _NAMED_LIKE_A_TIME.search(name) else ""
+
+
+def _shared(appearances: list[tuple[Part, Signal]], options: Options, notes: Notes) -> Shared:
+    first_part, first = appearances[0]
+    channel = first.channel
+    for part, signal in appearances:
+        if {signal.channel.sensor, channel.sensor} == {"acc", "body_acc"}:
+            raise InputError(
+                f'{part.file.where}: "{channel.name}" has gravity in only one of this and {first_part.file.where}. '
+                "Leave one kind out of the path."
+            )
+    shown = _sensor_by_values(appearances, options, notes)
+    why = first.evidence
+    if shown.sensor != channel.sensor:
+        why = "its values have gravity" if shown.sensor == "acc" else "its values have no gravity"
+    unit, by_values = _shared_unit(appearances, shown.sensor in ("acc", "gravity"), options, notes)
+    if by_values:
+        why += f"; gravity has its size in {unit}"
+    _warn_of_other_scales(appearances, shown.sensor, notes)
+    return Shared(replace(shown, unit=unit), first, first_part.file.where, why)
+
+
+def _sensor_by_values(appearances: list[tuple[Part, Signal]], options: Options, notes: Notes) -> Channel:
+    """The channel, as all the recordings that show anything show it."""
+    _, first = appearances[0]
+    where = {signal.pull.gravity: part.file.where for part, signal in reversed(appearances)}
+    where.pop(None, None)
+    if not where or first.evidence == BY_PROFILE:
+        return first.channel
+    if len(where) > 1:
+        if first.channel.sensor in ACCELERATIONS:
+            notes.add(
+                "gravity_differs",
+                f"acceleration has gravity in {where[True]}, but none in {where[False]}.",
+                severity="warning",
+            )
+        return first.channel
+    (gravity,) = where
+    shown = evidence.as_shown(first.channel, gravity)
+    if shown.sensor != first.channel.sensor and not options.by_values:
+        kind = "with" if gravity else "without"
+        taken = first.channel.sensor or "no sensor"
+        notes.add(
+            "sensor_by_values",
+            f"What is taken for {taken} looks like acceleration {kind} gravity. To go by that, set by_values.",
+        )
+        return first.channel
+    return shown
+
+
+def _warn_of_other_scales(appearances: list[tuple[Part, Signal]], sensor: str, notes: Notes) -> None:
+    """For units that are neither stated nor known by their size, such as a sensor's counts."""
+    sizes: dict[str, float] = defaultdict(float)
+    for part, signal in appearances:
+        if sensor == "gyro":  # A single recording may be still, but a subject's liveliest is not.
+            sizes[f"subject {part.subject}"] = max(sizes[f"subject {part.subject}"], signal.peak * signal.factor)
+        elif sensor == "acc" and signal.pull.size:
+            sizes[part.file.where] = signal.pull.size * signal.factor
+    if len(sizes) > 1 and min(sizes.values()) > 0:
+        least, most = (pick(sizes, key=lambda name: sizes[name]) for pick in (min, max))
+        kind = f"{sensor}_scales_differ"
+        if sizes[most] > _OTHER_SCALE[sensor] * sizes[least] and not notes.count(kind):
+            problem = f"{sensor} is far larger for {most} than for {least}."
+            remedy = "If their units differ, state them in the headers."
+            notes.add(kind, f"{problem} {remedy}", severity="warning", concerned=[most, least])
+
+
+def _shared_unit(
+    appearances: list[tuple[Part, Signal]], has_gravity: bool, options: Options, notes: Notes
+) -> tuple[str, bool]:
+    """The first unit that is known, and whether the values gave it. Each signal gets its factor to that."""
+    shared = ""
+    shared_where = ""
+    from_values = False
+    shown_units: dict[str, str] = {}
+    for part, signal in appearances:
+        stated = signal.channel.unit
+        shown = signal.pull.unit if has_gravity else ""
+        if stated and shown and units.known(stated) and units.usual(stated) != shown:
+            notes.add(
+                "unit_contradicted",
+                f"acceleration is stated in {stated}, but gravity has its size in {shown}. See units.",
+                severity="warning",
+            )
+        if shown:
+            shown_units.setdefault(units.usual(stated) or shown, part.file.where)
+        unit = stated or (shown if options.by_values else "")
+        if unit and not shared:
+            shared, shared_where, from_values = unit, part.file.where, not stated
+        factor = units.factor(unit, shared)
+        if factor is None:
+            raise InputError(
+                f'{part.file.where}: "{signal.channel.name}" is in {unit}, but in {shared} in {shared_where}. '
+                "Convert one."
+            )
+        signal.factor = factor
+        if factor != 1:
+            notes.add("unit_converted", f"Samples in {unit} are converted to {shared}, as in {shared_where}.")
+    unsettled = not options.by_values and not all(signal.channel.unit for _, signal in appearances)
+    if unsettled and len(shown_units) > 1:
+        places = " but in ".join(f"{unit} in {where}" for unit, where in shown_units.items())
+        notes.add(
+            "units_differ", f"acceleration seems to be in {places}. To convert it, set by_values.", severity="warning"
+        )
+    return shared, from_values
+
+
+def _name_after_files(parts: Parts) -> None:
+    """Where a recording's files have the same channels, as from two places on the body, {sensor} tells them apart."""
+    repeated = set()
+    for own_parts in parts.by_recording.values():
+        if len({part.file.fields.get("sensor") for part in own_parts}) == len(own_parts):
+            repeated |= {name for name, count in Counter(_keys(own_parts)).items() if count > 1}
+    for part in parts:
+        for signal in part.signals:
+            if key(signal.channel.name) in repeated and "sensor" in part.file.fields:
+                name = with_sensor(part.file.fields["sensor"], signal.channel.name)
+                signal.channel = replace(signal.channel, name=name, position=Channel.named(name).position)
+
+
+def _keys(parts: list[Part]) -> list[str]:
+    return [key(channel.name) for part in parts for channel in part.channels]
+
+
+def _refuse_repeated_channel(own_parts: list[Part]) -> None:
+    occurrences = Counter(_keys(own_parts))
+    for part in own_parts:
+        for channel in part.channels:
+            if occurrences[key(channel.name)] > 1:
+                raise InputError(
+                    f'{part.file.where}: "{channel.name}" is in two files of one recording. Leave one out of the path.'
+                )
+
+
+def _refuse_missing_channel(recording_id: RecordingId, own_parts: list[Part], appearances: _Appearances) -> None:
+    missing = appearances.keys() - _keys(own_parts)
+    if not missing:
+        return
+    other, signal = appearances[min(missing)][0]
+    where = own_parts[0].file.where
+    if other.file.where == where:
+        whose = f"{recording_id.subject} {recording_id.trial}".strip()
+        raise InputError(
+            f'{where}: "{whose}" has no rows of "{signal.channel.name}", as others there do. '
+            "Mend the names, or remove that sensor's rows or that recording's."
+        )
+    raise InputError(
+        f'{where}: it lacks the channel "{signal.channel.name}", which {other.file.where} has. List that column '
+        "under ignore, or, if each sensor has its own file, put {sensor} in the path."
+    )
+
+
+def rate(parts: list[Part], options: Options) -> float:
+    """That of the fastest sensor. A sensor is known by its channels, and its rate is the median over its parts."""
+    for part in parts:
+        if not part.timed:
+            raise InputError(
+                f"{part.file.where}: it has no time column, and states no rate. Set rate, in Hz, or name the column "
+                "in time_column."
+            )
+    parts = [part for part in parts if part.signals]
+    if options.by_values:
+        parts = [part for part in parts if _has_motion(part)] or parts
+    rates_by_sensor: dict[frozenset[str], list[float]] = defaultdict(list)
+    for part in parts:
+        if part.rate is not None:
+            stated = part.stated_rate or part.rate
+            is_as_stated = abs(part.rate / stated - 1) < _NEAR_STATED
+            rates_by_sensor[frozenset(_keys([part]))].append(stated if is_as_stated else part.rate)
+    if not rates_by_sensor:
+        raise InputError(
+            f'{parts[-1].file.where}: its time never advances. Set time_column to another, or to "-" and set rate.'
+        )
+    fastest = max(map(median_high, rates_by_sensor.values()))
+    return fastest if any(part.stated_rate == fastest for part in parts) else grid.rounded(fastest)
+
+
+def _has_motion(part: Part) -> bool:
+    return any(channel.sensor in (*ACCELERATIONS, "gyro") for channel in part.channels)

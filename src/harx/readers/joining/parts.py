@@ -1,0 +1,310 @@
+"""The first pass over a user's files: sort their rows by recording, and put them aside until the rate is known."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+from dataclasses import dataclass, field
+from datetime import tzinfo
+from typing import IO, NamedTuple
+
+import numpy as np
+import polars as pl
+
+from harx.core import progress
+from harx.core.channels import Channel
+from harx.core.errors import InputError, listing
+from harx.core.notes import Notes
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File
+from harx.readers.joining import grid
+from harx.readers.names import Spellings, key
+from harx.readers.options import Options
+from harx.readers.tables import evidence
+from harx.readers.tables.columns import ID_ROLES
+from harx.readers.tables.evidence import Pull
+from harx.readers.tables.measures import unit_keys
+from harx.readers.tables.table import Table
+
+_ONLY_SUBJECT = "1"  # where nothing names one
+_JUDGED_ROWS = 20_000
+# Options that some formats or clocks have no use for.
+_MAY_BE_IDLE = ("time_unit", "time_format", "sheet", "separator", "decimal", "header_line", "first_line", "encoding")
+
+
+class RecordingId(NamedTuple):
+    name: str  # its file's, without the sensor
+    subject: str  # case-folded
+    trial: str  # its value in the recording column, or ""
+
+
+@dataclass
+class Signal:
+    """One channel of a part, with what its values show."""
+
+    channel: Channel
+    column: int  # among the part's stored values
+    heading: str | None  # as the file has it
+    evidence: str  # for its sensor
+    first: float = np.nan  # its first value that is not missing
+    varies: bool = False
+    counts: bool | None = None  # whether it rises like a counter; None if there are too few rows to say
+    follows_label: bool | None = None  # whether it changes just where the label does; None if that never changes
+    peak: float = 0.0  # its greatest magnitude among the first rows
+    pull: Pull = field(default_factory=lambda: Pull(None))
+    factor: float = 1.0  # to the unit that all the recordings share
+
+
+@dataclass
+class Part:
+    """One table's rows of one recording. A recording has a part for each of its sensors."""
+
+    file: File
+    subject: str
+    signals: list[Signal]
+    width: int  # of its stored values
+    timed: bool  # False where its times are row numbers
+    labelled: bool
+    has_subject_column: bool
+    first_time: float  # in seconds
+    rate: float | None  # as measured, if time advances
+    stated_rate: float | None
+    time_unit: str = ""  # "" unless the time column is numeric
+    zones: set[tzinfo] = field(default_factory=set)
+    blocks: list[tuple[int, int]] = field(default_factory=list)  # each one's offset in the store, and its rows
+
+    @property
+    def channels(self) -> list[Channel]:
+        return [signal.channel for signal in self.signals]
+
+    @property
+    def rows(self) -> int:
+        return sum(rows for _, rows in self.blocks)
+
+
+class Parts:
+    """All the parts of some files. Their rows wait in `store`, so that only one block is in memory at a time.
+
+    Attributes:
+        by_recording: The parts of each recording, in the order that they were read.
+        subjects: How the subjects are spelled.
+        activities: How the activities are spelled.
+        labels: The spelling that each code of a stored label stands for. 0 is none.
+        devices: What wrote the files, as far as it is known.
+        clocks: Where their times come from.
+        left_out: The reason for each column that is not used.
+    """
+
+    def __init__(self, store: IO[bytes], options: Options, notes: Notes) -> None:
+        self.by_recording: dict[RecordingId, list[Part]] = defaultdict(list)
+        self.subjects = Spellings()
+        self.activities = Spellings()
+        self.labels = [""]
+        self.devices: dict[str, None] = {}
+        self.clocks: dict[str, None] = {}
+        self.left_out: dict[str, str] = {}
+        self._codes = {"": 0}
+        self._store = store
+        self._options = options
+        self._notes = notes
+        self._headings: dict[str, str] = {}  # of all the files, by key
+        self._options_used: set[str] = set()
+
+    def __iter__(self) -> Iterator[Part]:
+        for parts in self.by_recording.values():
+            yield from parts
+
+    def read(self, files: list[File]) -> None:
+        with progress.track("Reading files", len(files)) as advance:
+            for file in files:
+                for table in recognition.tables(file, self._options, self._notes):
+                    self._add_table(table)
+                advance(1)
+        self._check_options()
+
+    def leave_out(self, heading: str, why: str) -> None:
+        self.left_out[heading] = why
+        self._notes.add(
+            "column_left_out", f'The column "{heading}" is not used as a channel.'
+        )  # `harx inspect` gives the reason.
+
+    def require_labels(self) -> None:
+        """Refuse a file whose activity is named neither by itself nor by another sensor's file."""
+        for own_parts in self.by_recording.values():
+            if not any(part.labelled for part in own_parts):
+                headings = listing(filter(None, self._headings.values()), 20)
+                raise InputError(
+                    f"{own_parts[0].file.where}: nothing says which activity this is. Set activity_column, give "
+                    f"annotations, or put {{activity}} in the path. The columns are {headings}."
+                )
+
+    def blocks(self, part: Part, rate: float) -> Iterator[grid.Rows]:
+        """A part's rows, with the values of its signals in the shared units."""
+        columns = [signal.column for signal in part.signals]
+        factors = np.array([signal.factor for signal in part.signals])
+        for offset, rows in part.blocks:
+            self._store.seek(offset)
+            time = self._array(np.float64, rows)
+            values = self._array(np.float64, rows * part.width).reshape(rows, part.width)
+            labels = self._array(np.int32, rows) if part.labelled else None
+            if columns != list(range(part.width)):
+                values = values[:, columns]
+            if (factors != 1).any():
+                values *= factors
+            yield grid.Rows(part.file.where, time if part.timed else time / rate, values, part.timed, labels)
+
+    def _array(self, dtype: type, count: int) -> np.ndarray:
+        array: np.ndarray = np.empty(count, dtype)
+        self._store.readinto(array.data)  # type: ignore[attr-defined]
+        return array
+
+    def _check_options(self) -> None:
+        for name in self._options.ignore or ():
+            if key(name) not in self._headings:
+                raise InputError(f'ignore lists "{name}", and no file has that column. Remove it.')
+        known = {name for part in self for channel in part.channels for name in unit_keys(channel)}
+        for option in ("keep", "units"):
+            for name in getattr(self._options, option) or ():
+                if key(name) not in known | self._headings.keys():
+                    raise InputError(f'{option} lists "{name}", and no file has that. Remove it.')
+        warn_of_idle_options(self._options, self._options_used, self._notes)
+
+    def _add_table(self, table: Table) -> None:
+        own_parts: dict[RecordingId, Part] = {}
+        for frame in table.frames():
+            # What the path says wins over a column.
+            if "activity" in table.file.fields:
+                frame = frame.with_columns(activity=pl.lit(" ".join(table.file.fields["activity"].split())))
+            if "subject" in table.file.fields:
+                frame = frame.drop("subject", strict=False)
+            for rows in _split_by_recording(frame):
+                self._add_rows(table, rows, own_parts)
+        self._headings |= {key(heading): heading for heading in table.headings}
+        self._options_used |= options_used(table)
+        self.devices[table.device] = None
+        self.clocks[table.clock.describe()] = None
+        for heading, why in table.left_out.items():
+            if heading in table.asked_to_ignore:
+                self.left_out[heading] = why
+            else:
+                self.leave_out(heading, why)
+
+        empty = [
+            place
+            for place in range(len(table.channels))
+            if all(np.isnan(part.signals[place].first) for part in own_parts.values())
+        ]
+        for place in empty:
+            self.leave_out(table.headings[list(table.channels)[place]], "it is empty")
+        for recording_id, part in own_parts.items():
+            part.signals = [signal for signal in part.signals if signal.column not in empty]
+            part.time_unit = table.clock.unit
+            part.zones = table.clock.zones
+            self.by_recording[recording_id].append(part)
+
+    def _add_rows(self, table: Table, rows: pl.DataFrame, own_parts: dict[RecordingId, Part]) -> None:
+        if "subject" in rows.columns:
+            spellings = rows["subject"].value_counts(sort=True).rows()
+        else:
+            spellings = [(table.file.fields.get("subject", _ONLY_SUBJECT).strip(), len(rows))]
+        for spelling, count in spellings:
+            self.subjects.add(spelling, count)
+        subject, _ = spellings[0]
+        trial = rows["recording"][0] if "recording" in rows.columns else ""
+        recording_id = RecordingId(table.file.recording, subject.casefold(), trial)
+
+        time = rows["time"].to_numpy()
+        values = pl.DataFrame([rows[str(i)] for i in table.channels]).to_numpy(order="c")
+        if recording_id not in own_parts:
+            own_parts[recording_id] = _new_part(table, subject.casefold(), rows, time, values)
+        part = own_parts[recording_id]
+        if part.rate is None:
+            part.rate = grid.measured_rate(time)
+        for signal in part.signals:
+            _watch(signal, values[:, signal.column])
+
+        part.blocks.append((self._store.tell(), len(rows)))
+        self._store.write(np.ascontiguousarray(time, np.float64).data)
+        self._store.write(values.data)
+        if part.labelled:
+            self._store.write(self._coded(rows["activity"]).data)
+
+    def _coded(self, labels: pl.Series) -> np.ndarray:
+        runs = labels.rle().struct.unnest()
+        lengths = runs["len"].to_numpy()
+        codes = []
+        for label, length in zip(runs["value"], lengths.tolist(), strict=True):
+            if label not in self._codes:
+                self._codes[label] = len(self.labels)
+                self.labels.append(label)
+            self.activities.add(label, length)
+            codes.append(self._codes[label])
+        return np.repeat(np.array(codes, np.int32), lengths)
+
+
+def options_used(table: Table) -> set[str]:
+    """Once it has been read."""
+    return {*table.cells.options_used, *table.clock.options_used}
+
+
+def warn_of_idle_options(options: Options, used: set[str], notes: Notes) -> None:
+    """Specs that hold such an option have always run, so this is no error."""
+    for name in _MAY_BE_IDLE:
+        if getattr(options, name) is not None and name not in used:
+            notes.add(
+                "idle_option", f"{name} has no effect on these files, and is ignored. Remove it.", severity="warning"
+            )
+
+
+def _new_part(table: Table, subject: str, rows: pl.DataFrame, time: np.ndarray, values: np.ndarray) -> Part:
+    judged = values[:_JUDGED_ROWS]
+    pulls = evidence.pulls(list(table.channels.values()), judged)
+    signals = []
+    for place, (i, channel) in enumerate(table.channels.items()):
+        heading = table.headings_in_file[i] if table.headings_in_file else None
+        signal = Signal(channel, place, heading, table.evidence[i])
+        signal.pull = pulls.get(place, signal.pull)
+        if not channel.sensor and len(judged) > evidence.FEWEST_STEPS:
+            signal.counts = evidence.counts(judged[:, place])
+            signal.follows_label = _follows_label(values[:, place], rows)
+        if channel.sensor == "gyro":
+            signal.peak = float(np.nan_to_num(np.abs(judged[:, place])).max())
+        signals.append(signal)
+    return Part(
+        file=table.file,
+        subject=subject,
+        signals=signals,
+        width=len(signals),
+        timed=table.clock.timed,
+        labelled="activity" in rows.columns,
+        has_subject_column="subject" in rows.columns,
+        first_time=time[0] if table.clock.timed else 0.0,
+        rate=None,
+        stated_rate=table.clock.stated_rate,
+    )
+
+
+def _follows_label(values: np.ndarray, rows: pl.DataFrame) -> bool | None:
+    if "activity" not in rows.columns:
+        return None
+    runs = rows["activity"].rle_id().to_numpy()
+    if not runs[-1]:
+        return None
+    return bool(np.array_equal(np.diff(np.nan_to_num(values, nan=-1e300)) != 0, np.diff(runs) != 0))
+
+
+def _watch(signal: Signal, values: np.ndarray) -> None:
+    """Keeps `first` and `varies` up to date."""
+    if not signal.varies:
+        present = values[~np.isnan(values)]
+        if np.isnan(signal.first) and len(present):
+            signal.first = float(present[0])
+        signal.varies = bool((present != signal.first).any()) or 0 < len(present) < len(values)
+
+
+def _split_by_recording(frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
+    """The rows of each subject and trial, whatever the case of their letters."""
+    ids = [pl.col(role).str.to_lowercase().alias(f"_{role}") for role in ID_ROLES if role in frame.columns]
+    if not ids:
+        yield frame
+        return
+    for _, rows in frame.group_by(ids, maintain_order=True):
+        yield rows

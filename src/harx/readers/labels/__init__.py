@@ -1,0 +1,1 @@
+"""Labelled spans, from tables and from annotation tools."""

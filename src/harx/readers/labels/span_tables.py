@@ -1,0 +1,130 @@
+"""A file of labelled spans, from a spreadsheet or an annotation tool -> Spans."""
+
+import re
+
+import numpy as np
+import polars as pl
+
+from harx.core.errors import InputError, listing, suggest
+from harx.core.notes import Notes
+from harx.readers import formats
+from harx.readers.files.listing import File, is_plain_table
+from harx.readers.formats import cells
+from harx.readers.formats.cells import LINE, Cells
+from harx.readers.labels import label_tools
+from harx.readers.labels.annotations import Span
+from harx.readers.names import key, tidy
+from harx.readers.options import Options
+from harx.readers.tables import clock
+from harx.readers.tables.columns import ROLES
+
+_START_WORDS = "start|begin|from|onset|first"
+# The headings of a table of spans, as `key` spells them.
+_HEADINGS = {
+    "start": rf"(t|time)?({_START_WORDS}).*",  # t_start, Begin Time
+    "end": r"(t|time)?(end|stop|offset|last|finish).*|to",  # end_ms
+    "activity": "|".join(ROLES["activity"]),
+    "subject": "|".join(ROLES["subject"]),
+    "recording": "|".join([*ROLES["recording"], "path"]),
+}
+_REQUIRED = {"start", "end", "activity"}
+
+_COUNTS_SAMPLES = re.compile("row|sample|index|idx|frame")  # in the heading "first_row"
+_MINUTES_OR_HOURS = re.compile(r"\d+:\d\d")  # "1:30"
+_GLANCE_BYTES = 8192
+
+
+def holds_spans(file: File, options: Options) -> bool:
+    """Whether the file is one of labels, and no recording."""
+    try:
+        if label_tools.tool_of(file, options):
+            return True
+        if formats.is_text(file) and not file.name.endswith(".gz"):  # Most files are ruled out by a glance.
+            with file.open() as stream:
+                opening = stream.read(_GLANCE_BYTES).replace(b"\0", b"")  # UTF-16 has a zero beside each letter.
+            if not re.search(_START_WORDS.encode(), opening, re.IGNORECASE):
+                return False
+        return is_plain_table(file.name) and bool(_span_columns(_cells(file, options, Notes()).header))
+    except InputError:  # It is reported when the file is read as a recording.
+        return False
+
+
+def read_spans(file: File, options: Options, tier: str | None, notes: Notes) -> list[Span]:
+    """Those that have a label. `tier` chooses among several layers of labels."""
+    tool = label_tools.tool_of(file, options)
+    spans = tool(file, options, notes) if tool else _read_table(file, options, notes)
+    for span in spans:
+        if span.end < span.start:
+            raise InputError(f"{span.where}: the span ends before it starts. Mend it.")
+    tiers = list(dict.fromkeys(span.tier for span in spans))
+    if tier is None and len(tiers) > 1:
+        raise InputError(f"{file.where}: it has labels from {listing(tiers)}. Set tier to the one with the activities.")
+    if tier is not None and tier not in tiers:
+        raise InputError(f'{file.where}: there is no tier "{tier}". {suggest(tier, filter(None, tiers))}')
+    return [span for span in spans if span.activity and tier in (None, span.tier)]
+
+
+def _cells(file: File, options: Options, notes: Notes) -> Cells:
+    """The options that describe the recordings' layout say nothing of this table's."""
+    return formats.read(file, Options(encoding=options.encoding), notes)[0]
+
+
+def _span_columns(header: list[str] | None) -> dict[str, int]:
+    """The first column that fits each role. Empty unless the header is that of a table of spans."""
+    columns: dict[str, int] = {}
+    for i, heading in enumerate(header or ()):
+        for role, pattern in _HEADINGS.items():
+            if re.fullmatch(pattern, key(heading)):
+                columns.setdefault(role, i)
+    return columns if columns.keys() >= _REQUIRED else {}
+
+
+def _read_table(file: File, options: Options, notes: Notes) -> list[Span]:
+    table = _cells(file, options, notes)
+    header = table.header or []
+    columns = _span_columns(header)
+    if not columns:
+        raise InputError(
+            f"{file.where}: it needs columns called start, end and label; it has {listing(header or ['none'])}."
+        )
+    frame = pl.concat(list(table.blocks(())))
+    dates = clock.DateTimes(options, notes)
+
+    def times(i: int) -> list[float]:
+        column = frame[str(i)]
+        if column.is_empty():
+            return []
+        if _MINUTES_OR_HOURS.fullmatch(str(column[0])):
+            raise InputError(f'{file.where}: "{column[0]}" may be in minutes or in hours. Write it as hh:mm:ss.')
+        if table.numeric[i]:
+            values = cells.numbers(column, table.decimal)[0].fill_null(np.nan).to_numpy()
+        else:
+            values = dates.seconds(column)
+        unread = ~np.isfinite(values)
+        if unread.any():
+            row = int(unread.argmax())
+            raise InputError(
+                f'{file.where}:{frame[LINE][row]}: column "{header[i]}" has "{column[row] or ""}", which is not a time.'
+            )
+        return values.tolist()
+
+    def texts(role: str) -> list[str]:
+        return tidy(frame[str(columns[role])]).to_list() if role in columns else [""] * len(frame)
+
+    unit = _unit_of_spans(header[columns["start"]], table.numeric[columns["start"]])
+    starts = times(columns["start"])
+    ends = times(columns["end"])
+    rows = zip(frame[LINE], starts, ends, texts("activity"), texts("subject"), texts("recording"), strict=True)
+    zone = next(iter(dates.zones), None)
+    return [
+        Span(f"{file.where}:{line}", file.name, start, end, unit, activity, subject, recording, zone)
+        for line, start, end, activity, subject, recording in rows
+    ]
+
+
+def _unit_of_spans(start_heading: str, numeric: bool) -> str:
+    if not numeric:
+        return "clock"
+    if _COUNTS_SAMPLES.search(start_heading.lower()):
+        return "samples"
+    return clock.stated_unit(start_heading) or ""

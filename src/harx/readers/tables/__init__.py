@@ -1,0 +1,1 @@
+"""A table's cells -> its channels and its clock."""

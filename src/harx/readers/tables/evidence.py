@@ -1,0 +1,149 @@
+"""What the values of a column show, whatever it is called: a counter rises, and gravity has a magnitude of 1 g."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import replace
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from harx.core import units
+from harx.core.channels import Channel, triads
+
+FEWEST_STEPS = 20  # Fewer steps from row to row than this show no pattern.
+NEARLY_ALL = 0.98
+_FEWEST_COUNTS = 10  # rises of a counter that stands still between them
+
+_ROWS_AVERAGED = 100  # Over so many, at any usual rate, movement cancels and gravity stays.
+_STRETCHES_ASKED = 100
+_DISSENT = 0.05  # as a share of the stretches
+_UNITS_OF_GRAVITY = ("g", "m/s^2", "mg")
+_STEADY_PULL = (0.7, 1.25)  # in g: the length of the mean, with gravity
+_PULL_AT_REST = (0.9, 1.12)
+_AT_REST = 0.98  # the mean's length as a share of the usual one
+_USUAL_LENGTH = (0.75, 1.7)  # in g: the median length of a sample, with gravity
+_NO_PULL = 0.25  # Without gravity the mean is shorter than this, both in g and as a share of the usual length.
+_MOVING = 0.1  # in g: the deviation of an accelerometer on someone who moves
+_FASTEST_RADIANS = 35.0  # a second. It is 2,000 degrees, where wearable gyroscopes end.
+_FASTEST_DEGREES = 4000.0
+# Names that leave the sensor open: "thigh_x", and "gx", where g may be the unit.
+_VAGUE = re.compile(r"g_?x|(?!.*(gyr|rotation|angular)).{2,}_x")
+_OTHER_VECTOR = re.compile(r"quat|euler|orient|rot|ang|pos|vel|mag|compass|norm|dir|(^|_)q")
+
+
+class Pull(NamedTuple):
+    """What three axes of acceleration show."""
+
+    gravity: bool | None  # None if the values do not say
+    unit: str = ""  # in which gravity has that size
+    size: float = 0.0  # the length of the mean, if it may be gravity's
+
+
+def counts(values: np.ndarray) -> bool:
+    """Whether a column rises as a clock or a counter does. It may start again now and then."""
+    steps = np.diff(values[~np.isnan(values)])
+    if len(steps) < FEWEST_STEPS:
+        return False
+    if (steps > 0).mean() > NEARLY_ALL:
+        return True
+    return bool(np.isin(steps, (0, 1)).all() and steps.sum() >= _FEWEST_COUNTS)
+
+
+def may_count(column: pl.Series, decimal: str) -> bool:
+    """A quick test of a column's first cells, which rules nearly every signal out."""
+    try:
+        first = [float(str(cell).replace(decimal, ".")) for cell in column.head(FEWEST_STEPS)]
+    except ValueError:
+        return False
+    return all(earlier < later for earlier, later in pairwise(first))
+
+
+def pull(axes: np.ndarray, stated_unit: str = "") -> Pull:
+    """Of the rows of x, y and z."""
+    axes = axes[~np.isnan(axes).any(axis=1)]
+    if len(axes) <= FEWEST_STEPS:
+        return Pull(None)
+    rows = min(len(axes), _ROWS_AVERAGED)
+    stretches = axes[: len(axes) // rows * rows].reshape(-1, rows, 3)
+    with np.errstate(over="ignore", invalid="ignore"):
+        steady = float(np.median(np.linalg.norm(stretches.mean(axis=1), axis=1)))
+        usual = float(np.median(np.linalg.norm(axes, axis=1)))
+    limits = _PULL_AT_REST if steady > _AT_REST * usual else _STEADY_PULL
+    for unit in filter(None, map(units.known, (stated_unit, *_UNITS_OF_GRAVITY))):
+        if _within(steady * unit.size, limits) and _within(usual * unit.size, _USUAL_LENGTH):
+            return Pull(True, unit.name, steady)
+    stated = units.known(stated_unit)
+    weak_in_g = steady * (stated.size if stated else 1) < _NO_PULL
+    if usual > 0 and (weak_in_g or steady < _NO_PULL * usual):
+        return Pull(False)
+    return Pull(None, size=steady)
+
+
+def _within(value: float, limits: tuple[float, float]) -> bool:
+    low, high = limits
+    return low < value < high
+
+
+def pulls(channels: Sequence[Channel], samples: np.ndarray) -> dict[int, Pull]:
+    """For each column that may be an axis of acceleration."""
+    found: dict[int, Pull] = {}
+    for axes in triads(channels).values():
+        x_axis = channels[axes[0]]
+        is_vague = not x_axis.unit and _VAGUE.fullmatch(x_axis.name) and not _OTHER_VECTOR.search(x_axis.name)
+        if x_axis.sensor in ("acc", "gravity", "body_acc") or (x_axis.sensor in ("", "gyro") and is_vague):
+            found |= dict.fromkeys(axes, pull(samples[:, axes], x_axis.unit))
+    return found
+
+
+def disputed(channels: Sequence[Channel], samples: np.ndarray) -> set[int]:
+    """The columns of acceleration whose stretches do not agree on gravity and its unit, or do not show them."""
+    starts = np.arange(0, len(samples), _ROWS_AVERAGED)
+    starts = starts[:: max(1, len(starts) // _STRETCHES_ASKED)]
+    by_stretch = [pulls(channels, samples[start : start + _ROWS_AVERAGED]) for start in starts]
+    found = set()
+    for column, whole in pulls(channels, samples).items():
+        votes = [own[column][:2] for own in by_stretch if own[column].gravity is not None]
+        against = sum(vote != whole[:2] for vote in votes)
+        if whole.gravity is None or against > _DISSENT * len(votes):
+            found.add(column)
+    return found
+
+
+def as_shown(channel: Channel, gravity: bool | None) -> Channel:
+    """The channel of the sensor that its values show: whatever feels gravity is acc, unless it is gravity alone."""
+    if gravity and channel.sensor in ("", "gyro"):
+        position = "" if channel.sensor else channel.name.strip("xyz_")  # of "thigh_x"
+        return replace(channel, sensor="acc", position=position)
+    if gravity and channel.sensor == "body_acc":
+        return replace(channel, sensor="acc")
+    return replace(channel, sensor="body_acc") if gravity is False and channel.sensor == "acc" else channel
+
+
+def judged(channels: Sequence[Channel], samples: np.ndarray, varied: bool = False) -> list[Channel]:
+    """The channels, with the units that the samples show where none is stated, and with gravity or not as they show.
+
+    varied: The samples cover all of someone's activities, so that slow turning is evidence too.
+    """
+    found = list(channels)
+    moves = False
+    for column, (gravity, unit, _) in pulls(channels, samples).items():
+        found[column] = replace(as_shown(channels[column], gravity), unit=channels[column].unit or unit)
+        if gravity:
+            moves = moves or np.nanstd(samples[:, column]) * (units.factor(unit, "g") or 0) > _MOVING
+    for axes in triads(channels).values():
+        if found[axes[0]].sensor == "gyro" and not found[axes[0]].unit:
+            unit = _unit_of_turning(samples[:, axes], must_turn=varied and moves)
+            for column in axes:
+                found[column] = replace(channels[column], unit=unit)
+    return found
+
+
+def _unit_of_turning(axes: np.ndarray, must_turn: bool) -> str:
+    speeds = np.abs(axes[~np.isnan(axes)])
+    fastest = np.quantile(speeds, 0.999) if len(speeds) else 0.0
+    is_codes = bool((speeds == speeds.round()).all())  # a sensor's raw counts
+    if _FASTEST_RADIANS < fastest < _FASTEST_DEGREES and not is_codes:
+        return "deg/s"
+    return "rad/s" if must_turn and 0 < fastest < _FASTEST_RADIANS / 2 else ""

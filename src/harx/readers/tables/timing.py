@@ -1,0 +1,278 @@
+"""When each row of a table was read: by a column of times, a sensor's own clock, or a rate that the file states."""
+
+import re
+from collections.abc import Sequence
+from datetime import tzinfo
+from itertools import pairwise
+from typing import NamedTuple
+
+import numpy as np
+import polars as pl
+
+from harx.core.errors import InputError, at
+from harx.core.notes import Notes
+from harx.readers.devices.profiles import Profile
+from harx.readers.formats import cells
+from harx.readers.formats.cells import LINE, Cells
+from harx.readers.joining import grid
+from harx.readers.names import key
+from harx.readers.options import Options
+from harx.readers.tables import clock, evidence
+
+_TIME_WITHOUT_DATE = re.compile(r"\d+:")  # the start of "10:00:01"
+# "Sample rate: 100.0Hz", "OutputRate:,60Hz", "fs = 50". A filter's frequency and a baud rate are no sample rate.
+_RATE_IN_BANNER = re.compile(
+    r"(?:(?:sampl\w*|output|update|data|measurement|recording)[ _]?(?:rate|freq\w*)|abtastrate|\b(?:fs|odr)\b"
+    r"|^\W*(?:rate|frequency))(?:\W*hz)?[\s:=,;\"')\]]*(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<unit>ms|khz)?"
+    r"|(?:sampled|recorded|logged) at (?P<at>\d+(?:\.\d+)?) ?hz",
+    re.IGNORECASE | re.MULTILINE,
+)
+_MONTH_FIRST = re.compile(r"[Dd]ate format:? M")  # "date format M/d/yyyy"
+_VERY_EVEN = 0.9
+_SAME_SPAN = 0.25  # Two clocks of one table agree on its length within this share.
+_JUMP = 2.0  # seconds by which two clocks of one table come apart when one of them is set anew
+_FASTEST = 5000.0  # Hz
+
+
+class Pace(NamedTuple):
+    """A column that counts the sensor's own time."""
+
+    column: int
+    tick: float  # in seconds
+    wraps_at: float | None = None
+
+
+class Clock:
+    """Gives the seconds of one block after another.
+
+    A logger stamps rows when they reach it, which is in bursts. So where a table has the sensor's own clock as well,
+    that sets the pace, and the logger's only says what time it was.
+
+    Attributes:
+        pace: The sensor's own clock, if the table has one beside or in place of its time column.
+        stated_rate: What the format, the device or the banner says.
+        unit: That of a numeric time column, once a block has been read.
+        options_used: The options that had an effect.
+    """
+
+    def __init__(
+        self,
+        table: Cells,
+        column: int | None,
+        others: Sequence[int],
+        profile: Profile | None,
+        options: Options,
+        notes: Notes,
+    ) -> None:
+        self._table = table
+        self._column = column
+        self._options = options
+        self._notes = notes
+        self._dates = clock.DateTimes(options, notes, bool(_MONTH_FIRST.search(table.banner)))
+        self.unit = ""
+        self.options_used: set[str] = set()
+        self.stated_rate = table.rate or _found_rate(table, profile) or self._rate_in_banner()
+        self._start = _found_start(table, profile)
+        self.pace = None
+        if options.time_column is None:
+            self.pace = self._pace_by_profile(profile) or self._steadier_clock(others)
+        if self.pace and self.pace.column == column:
+            self._column = None
+        self.rewind()
+
+    def rewind(self) -> None:
+        """Before the table is read again."""
+        self._rows_done = 0
+        self._last_count: float | None = None  # of the pace, as it is written
+        self._wraps = 0
+        self._offset: float | None = None  # the time column less the pace
+
+    @property
+    def has_column(self) -> bool:
+        return self._column is not None or self.pace is not None
+
+    @property
+    def timed(self) -> bool:
+        """Whether it gives seconds. If not, it gives the rows' numbers."""
+        return self.has_column or self.stated_rate is not None
+
+    @property
+    def zones(self) -> set[tzinfo]:
+        return self._dates.zones
+
+    @property
+    def numeric_columns(self) -> list[int]:
+        columns = [self.pace.column] if self.pace else []
+        return [*columns, self._column] if self._column is not None and self._holds_numbers() else columns
+
+    def describe(self) -> str:
+        """Once a block has been read."""
+        headings = self._table.headings
+        if self._column is not None:
+            kind = f"in {self.unit}" if self.unit else "of date-times"
+            logged = f'the column "{headings[self._column]}", {kind}'
+            return f'the column "{headings[self.pace.column]}", set by {logged}' if self.pace else logged
+        if self.pace:
+            return f'the column "{headings[self.pace.column]}", in ticks of {self.pace.tick:g} s'
+        if self.stated_rate:
+            return f"the rows, at the {self.stated_rate:g} Hz that the file states"
+        return "the rows, at the rate that is given"
+
+    def seconds(self, block: pl.DataFrame) -> np.ndarray:
+        rows_done = self._rows_done
+        self._rows_done += len(block)
+        if self.pace:
+            paced = self._paced(block, self.pace)
+            return paced + self._start if self._column is None else self._set_by(self._logged(block), paced)
+        if self._column is not None:
+            return self._logged(block)
+        rows = np.arange(rows_done, self._rows_done, dtype=float)
+        return self._start + rows / self.stated_rate if self.stated_rate else rows
+
+    def _rate_in_banner(self) -> float | None:
+        """A rate that the user gives wins, since a banner can be misread."""
+        found = _RATE_IN_BANNER.finditer(self._table.banner)
+        rates = set(map(_in_hertz, found)) - {0.0}
+        if len(rates) != 1 or self._column is not None:
+            return None
+        rate = rates.pop()
+        if self._options.rate and self._options.rate != rate:
+            self._notes.add(
+                "rate_overrides_banner",
+                f"The banner says {rate:g} Hz, but rate is {self._options.rate:g}, and that is used.",
+            )
+        return None if self._options.rate else rate
+
+    def _pace_by_profile(self, profile: Profile | None) -> Pace | None:
+        sample = self._table.sample
+        for rule in profile.clocks if profile else ():
+            rate = self.stated_rate or self._options.rate
+            tick = (1 / rate if rate else None) if rule.tick == "sample" else rule.tick
+            for column, heading in enumerate(self._table.headings):
+                if tick and rule.column.fullmatch(heading):
+                    counts = self._table.numbers(sample, column).to_numpy()
+                    if not np.isnan(counts).all():
+                        self._refuse_implausible(counts * tick, heading)
+                        return Pace(column, tick, rule.wraps_at)
+        return None
+
+    def _refuse_implausible(self, seconds: np.ndarray, heading: str) -> None:
+        rate = grid.measured_rate(seconds[~np.isnan(seconds)])
+        if rate and rate > _FASTEST:
+            raise InputError(f'"{heading}" would give {rate:,.0f} Hz. Set device to the right one, or to general.')
+
+    def _steadier_clock(self, others: Sequence[int]) -> Pace | None:
+        """Another clock that is even where the time column is not, and that agrees with it on the whole."""
+        sample = self._table.sample
+        others = [column for column in others if evidence.may_count(sample[str(column)], self._table.decimal)]
+        if self._column is None or not others or len(sample) <= evidence.FEWEST_STEPS:
+            return None
+        try:
+            logged = Clock(self._table, self._column, (), None, self._options, Notes())._logged(sample)
+        except InputError:  # It is reported when the rows are read, unless it comes of sensors that take turns.
+            return None
+        span = logged[-1] - logged[0]
+        if span <= 0 or grid.evenness(logged) > grid.EVEN_SHARE:
+            return None
+        for column in others:
+            counts = cells.numbers(sample[str(column)], self._table.decimal)[0].fill_null(np.nan).to_numpy()
+            if (np.diff(counts) > 0).all() and grid.evenness(counts) > _VERY_EVEN:
+                for tick in (clock.UNITS[unit] for unit in ("s", "ms", "us", "ns")):
+                    if abs((counts[-1] - counts[0]) * tick / span - 1) < _SAME_SPAN:
+                        return Pace(column, tick)
+        return None
+
+    def _paced(self, block: pl.DataFrame, pace: Pace) -> np.ndarray:
+        counts = self._table.numbers(block, pace.column).to_numpy()
+        self._refuse_unread(block, pace.column, counts)
+        if pace.wraps_at:
+            before = counts[0] if self._last_count is None else self._last_count
+            wraps = self._wraps + np.cumsum(np.diff(counts, prepend=before) < -pace.wraps_at / 2)
+            self._last_count = counts[-1]
+            self._wraps = wraps[-1]
+            counts = counts + wraps * pace.wraps_at
+        return counts * pace.tick
+
+    def _set_by(self, logged: np.ndarray, paced: np.ndarray) -> np.ndarray:
+        """The pace, moved to the logged time by the usual distance between them, and anew wherever that jumps."""
+        distances = logged - paced
+        jumps = np.flatnonzero(np.abs(np.diff(distances)) > _JUMP) + 1
+        offsets = np.empty(len(paced))
+        for start, stop in pairwise([0, *jumps, len(paced)]):
+            offset = float(np.median(distances[start:stop]))
+            if self._offset is None or abs(offset - self._offset) > _JUMP:
+                self._offset = offset
+            offsets[start:stop] = self._offset
+        return paced + offsets
+
+    def _holds_numbers(self) -> bool:
+        return self._column is not None and self._table.numeric[self._column] and not self._options.time_format
+
+    def _logged(self, block: pl.DataFrame) -> np.ndarray:
+        column = self._column
+        assert column is not None
+        where = self._table.where
+        if self._holds_numbers():
+            self.options_used.add("time_unit")
+            values = self._table.numbers(block, column).to_numpy()
+            self._refuse_unread(block, column, values)
+            with at(where):
+                heading = self._table.headings[column]
+                self.unit = self.unit or clock.find_unit(values, heading, self._options, self._notes)
+            return clock.to_seconds(values, self.unit, self._options.rate)
+        if not block[str(column)].dtype.is_temporal():
+            self.options_used.add("time_format")
+        with at(f"{where}:{block[LINE][0]}"):
+            seconds = self._dates.seconds(self._date_times(block, column))
+        self._refuse_unread(block, column, seconds)
+        return seconds
+
+    def _date_times(self, block: pl.DataFrame, column: int) -> pl.Series:
+        """The time column, with the date in front if that has a column of its own."""
+        times = block[str(column)]
+        keys = [key(heading) for heading in self._table.headings]
+        if "date" not in keys or keys[column] == "date" or not _TIME_WITHOUT_DATE.match(str(times[0])):
+            return times
+        dates = block[str(keys.index("date"))].cast(pl.String)
+        dates = dates.str.replace(" 00:00:00$", "")  # A spreadsheet's date is a date-time at midnight.
+        return dates + " " + times.cast(pl.String)
+
+    def _refuse_unread(self, block: pl.DataFrame, column: int, times: np.ndarray) -> None:
+        unread = np.isnan(times)
+        if unread.any():
+            row = int(unread.argmax())
+            raise self._table.bad_cell(block, column, row, "not a time", "Mend the cell, or set time_format.")
+
+
+def _in_hertz(stated: re.Match[str]) -> float:
+    number = float((stated["rate"] or stated["at"]).replace(",", "."))
+    unit = (stated["unit"] or "").lower()
+    if unit == "ms" and number:
+        return 1000 / number
+    return 1000 * number if unit == "khz" else number
+
+
+def _found_rate(table: Cells, profile: Profile | None) -> float | None:
+    found = profile.rate.search(table.banner) if profile and profile.rate else None
+    if found is None:
+        return None
+    try:
+        return float(found["rate"].replace(",", ".")) or None
+    except ValueError:
+        raise InputError(f'its rate is "{found["rate"]}", which is not a number. Mend the banner.') from None
+
+
+def _found_start(table: Cells, profile: Profile | None) -> float:
+    """Seconds since 1970, or 0."""
+    found = profile.start.search(table.banner) if profile and profile.start else None
+    if found is None:
+        return 0.0
+    parts = found.groupdict()
+    if re.fullmatch(r"\d+(\.\d*)?", parts["time"]):
+        return float(parts["time"])
+    date = parts.get("date") or ""
+    dates = clock.DateTimes(Options(), Notes(), bool(_MONTH_FIRST.search(table.banner)))
+    start = dates.seconds(pl.Series([f"{date} {parts['time']}".strip()]))[0]
+    if np.isnan(start):
+        raise InputError(f'its start, "{date} {parts["time"]}", is not a time. Mend the banner.')
+    return float(start)
