@@ -15,10 +15,14 @@ def standardised(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
 
     The signals come back in single precision, which is enough for a shape. A flat one is all zeros.
     """
-    signals = centred(X)
+    return unit_deviation(centred(X))
+
+
+def unit_deviation(signals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """As `standardised`, for signals that are centred already."""
     deviation = np.sqrt(mean_product(signals, signals))
-    signals *= ratio(np.ones(1), deviation)[..., None]
-    return signals.astype(np.float32), deviation
+    scores = np.multiply(signals, ratio(np.ones(1), deviation)[..., None], out=np.empty_like(signals, np.float32))
+    return scores, deviation
 
 
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:

@@ -8,7 +8,7 @@ from scipy.special import entr
 
 from harx.core.channels import Channel
 from harx.features.arithmetic import ratio
-from harx.features.base import Family
+from harx.features.base import Family, FeatureColumn, Measured
 from harx.features.statistics import Statistics
 
 FIVE = ("mean", "median", "deviation", "minimum", "maximum")
@@ -73,13 +73,15 @@ class WideStatistics(Family, name="wide_statistics"):
             *("spectral_entropy", "difference_log_deviation", "difference_skewness"),
         ]
 
-    def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
-        return [*(channel.name for channel in channels), *(f"{name}_magnitude" for name in self._triads(channels))]
+    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+        sensors = self._triads(channels)
+        magnitudes = [Measured(f"{name}_magnitude", [channels[i] for i in axes]) for name, axes in sensors.items()]
+        return super()._measured(channels) + magnitudes
 
-    def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:
+    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
         pairs = combinations(channels, 2)
-        correlations = [f"{first.name}__{self.name}__correlation_{second.name}" for first, second in pairs]
-        return [*super()._names(channels, samples), *correlations]
+        correlations = [self._column(Measured(a.name, [a, b]), f"correlation_{b.name}") for a, b in pairs]
+        return super()._columns(channels, samples) + correlations
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         windows, channels, samples = X.shape

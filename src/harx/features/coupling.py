@@ -7,7 +7,9 @@ import numpy as np
 
 from harx.core.channels import Channel
 from harx.features.arithmetic import standardised
-from harx.features.motion_base import MotionFamily
+from harx.features.base import Measured, combined
+from harx.features.motion_base import Formula, MotionFamily
+from harx.features.motion_signals import MotionSignals
 
 MOST_PAIRED = 16  # The number of pairs grows with the square of this.
 
@@ -33,38 +35,39 @@ class Coupling(MotionFamily, name="coupling"):
         [[0.5, 0.5, 0.9]]
     """
 
-    def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
-        signals = self._signals(channels)
-        names = []
-        for group in _groups(signals):
-            names += [f"{signals[a].name}_with_{signals[b].name}" for a, b in combinations(group, 2)]
-        return names
+    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+        signals = super()._measured(channels)
+        pairs = [(signals[a], signals[b]) for group in self._groups(channels) for a, b in combinations(group, 2)]
+        return [combined(f"{first.name}_with_{second.name}", [first, second]) for first, second in pairs]
 
     def _measures(self, samples: int) -> Sequence[str]:
         return ["correlation", "change_correlation", "lead"]
 
-    def _compute(self, X: np.ndarray) -> np.ndarray:
-        scores, _ = standardised(self._with_derived(X))
-        changes, _ = standardised(scores[..., 2:] - scores[..., :-2])
-        groups = _groups(self._signals(self._channels(X.shape[1])))
-        by_group = [_measure_pairs(scores[:, group], changes[:, group]) for group in groups]
-        return np.concatenate(by_group, axis=1, dtype=np.float64)
+    def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
+        groups = [(group, *np.triu_indices(len(group), 1)) for group in self._groups(channels)]
+
+        def formula(signals: MotionSignals) -> np.ndarray:
+            by_group = [_measure_pairs(signals.standardised[:, group], *pairs) for group, *pairs in groups]
+            return np.concatenate(by_group, axis=1, dtype=np.float64)
+
+        return formula
+
+    def _groups(self, channels: Sequence[Channel]) -> list[list[int]]:
+        """The indices of the signals that are paired with each other."""
+        signals = [(channel.position, channel.sensor) for channel in channels]
+        signals += [(channels[derived.axes[0]].position, derived.kind) for derived in self._derivations(channels)]
+        groups = []
+        for place in dict.fromkeys(channel.position for channel in channels):
+            here = [i for i, (position, kind) in enumerate(signals) if position == place and kind != "magnitude"]
+            groups += [here[first : first + MOST_PAIRED] for first in range(0, len(here), MOST_PAIRED)]
+        return groups
 
 
-def _groups(signals: Sequence[Channel]) -> list[list[int]]:
-    """The indices of the signals that are paired with each other."""
-    groups = []
-    for position in dict.fromkeys(signal.position for signal in signals):
-        here = [i for i, signal in enumerate(signals) if signal.position == position and signal.sensor != "magnitude"]
-        groups += [here[first : first + MOST_PAIRED] for first in range(0, len(here), MOST_PAIRED)]
-    return groups
-
-
-def _measure_pairs(scores: np.ndarray, changes: np.ndarray) -> np.ndarray:
-    """(windows, pairs, measures), from a group's standardised signals and their standardised central differences."""
+def _measure_pairs(scores: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
+    """(windows, pairs, measures), from a group's standardised signals and the two members of each pair."""
+    changes, _ = standardised(scores[..., 2:] - scores[..., :-2])
     correlation = scores @ scores.mT / scores.shape[2]
     change_correlation = changes @ changes.mT / changes.shape[2]
     with_change = scores[..., 1:-1] @ changes.mT
     lead = (with_change - with_change.mT) / (2 * changes.shape[2])
-    first, second = np.triu_indices(scores.shape[1], 1)
     return np.stack([matrix[:, first, second] for matrix in (correlation, change_correlation, lead)], axis=2)

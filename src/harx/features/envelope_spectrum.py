@@ -9,7 +9,7 @@ from scipy import fft
 
 from harx.core.channels import Channel
 from harx.features import citations
-from harx.features.base import Family
+from harx.features.base import Family, FeatureColumn, Measured
 from harx.features.hilbert import envelope
 
 
@@ -43,10 +43,12 @@ class EnvelopeSpectrum(Family, name="envelope_spectrum"):
     def _shortest(self) -> tuple[int, str]:
         return 4, ""
 
-    def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:
+    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
         if self.joined:
-            return super()._names([Channel("joined")], samples * len(channels))
-        return super()._names(channels, samples)
+            return [
+                self._column(Measured("joined", channels), name) for name in self._measures(samples * len(channels))
+            ]
+        return super()._columns(channels, samples)
 
     def _measures(self, samples: int) -> Sequence[str]:
         return [f"bin{k}" for k in range(self._bins(samples))]

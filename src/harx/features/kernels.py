@@ -1,6 +1,7 @@
 """The responses of a sensor's signals to fixed random convolution kernels."""
 
 from collections.abc import Sequence
+from itertools import product
 from typing import Annotated, NamedTuple
 
 import numpy as np
@@ -9,9 +10,10 @@ from pydantic import Field
 from harx.core.channels import Channel
 from harx.core.compiled import compiled
 from harx.features import citations
-from harx.features.arithmetic import centred, mean_product
-from harx.features.base import Rate
-from harx.features.motion_base import MotionFamily
+from harx.features.arithmetic import mean_product
+from harx.features.base import FeatureColumn, Rate, combined
+from harx.features.motion_base import Formula, MotionFamily
+from harx.features.motion_signals import MotionSignals
 
 TAPS = 9
 SPANS = (0.25, 0.5, 1.0, 1.75, 2.5)  # seconds from a kernel's first tap to its last
@@ -23,7 +25,7 @@ DEVIATION_FLOOR = 1e-3  # keeps the logarithm finite
 SCALE_FLOOR = 1e-300  # keeps a flat window from being divided by zero
 
 
-class Sensor(NamedTuple):
+class KernelGroup(NamedTuple):
     """Signals that share a unit, so that a kernel can add them."""
 
     name: str
@@ -61,64 +63,62 @@ class Kernels(MotionFamily, name="kernels"):
 
     citation = citations.DEMPSTER_2021
 
-    def _signals_by_sensor(self, channels: Sequence[Channel]) -> dict[str, list[int]]:
-        """Each three-axis sensor with the signals derived from it, and then each other signal alone."""
-        names = [signal.name for signal in self._signals(channels)]
-        derived = range(len(channels), len(names))
-        sensors = {}
-        taken = set()
-        for sensor, axes in self._triads(channels).items():
-            # A derived signal is named after its sensor, as in ankle_acc_magnitude.
-            sensors[sensor] = axes + [i for i in derived if names[i].rpartition("_")[0] == sensor]
-            taken.update(sensors[sensor])
-        return sensors | {name: [i] for i, name in enumerate(names) if i not in taken}
+    def _groups(self, channels: Sequence[Channel]) -> list[KernelGroup]:
+        """Each three-axis sensor with its derived signals, and then each other channel. Kernels go by their sizes."""
+        sensors = self._triads(channels)
+        for i, derived in enumerate(self._derivations(channels), start=len(channels)):
+            sensors[derived.sensor].append(i)
+        taken = {i for signals in sensors.values() for i in signals}
+        sensors |= {channel.name: [i] for i, channel in enumerate(channels) if i not in taken}
+        per_signal = self.count / len(SPANS) / sum(len(signals) for signals in sensors.values())
+        return [KernelGroup(name, own, max(1, round(per_signal * len(own)))) for name, own in sensors.items()]
 
-    def _sensors(self, channels: Sequence[Channel]) -> list[Sensor]:
-        """The sensors, with the kernels shared out in proportion to their signals."""
-        by_sensor = self._signals_by_sensor(channels)
-        per_signal = self.count / len(SPANS) / sum(len(signals) for signals in by_sensor.values())
-        return [Sensor(name, signals, max(1, round(per_signal * len(signals)))) for name, signals in by_sensor.items()]
+    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
+        signals = self._measured(channels)
+        columns = []
+        for group in self._groups(channels):
+            sensor = combined(group.name, [signals[i] for i in group.signals])
+            for span, measure, i in product(SPANS, ("deviation", "share"), range(group.kernels)):
+                columns.append(self._column(sensor, f"{span:g}s_{measure}{i + 1}"))
+        return columns
 
-    def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:
-        names = []
-        for sensor in self._sensors(channels):
-            for span in SPANS:
-                for measure in ("deviation", "share"):
-                    stem = f"{sensor.name}__kernels__{span:g}s_{measure}"
-                    names += [f"{stem}{i + 1}" for i in range(sensor.kernels)]
-        return names
-
-    def _compute(self, X: np.ndarray) -> np.ndarray:
+    def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
         # The legacy generator's stream never changes, so a saved model meets the same kernels.
         rng = np.random.RandomState(0)
-        signals = centred(self._with_derived(X))
-        columns = []
-        for sensor in self._sensors(self._channels(X.shape[1])):
-            own = signals[:, sensor.signals]
-            # Scaled to at most 1, any window fits in single precision.
-            scale = np.abs(own).max(axis=(1, 2))[:, None] + SCALE_FLOOR
-            scaled = (own / scale[:, None]).astype(np.float32, order="C")
-            by_few = np.array_split(scaled, min(len(scaled), 1 + scaled.size // VALUES_AT_ONCE))
-            for span in SPANS:
-                weights, levels = _draw_kernels(rng, sensor)
-                measured = [_measure_responses(weights @ self._patches(few, span), levels) for few in by_few]
-                deviation, share = map(np.vstack, zip(*measured, strict=True))
-                columns += [np.log(deviation * scale + DEVIATION_FLOOR), share]
-        return np.hstack(columns)
+        places = [self._places(span, samples) for span in SPANS]
+        groups = [(group.signals, [_draw_kernels(rng, group) for _ in SPANS]) for group in self._groups(channels)]
 
-    def _patches(self, signals: np.ndarray, span: float) -> np.ndarray:
-        """The samples under a kernel at each time: (windows, signals * taps, times). The end samples repeat outward."""
-        windows, sources, samples = signals.shape
+        def formula(signals: MotionSignals) -> np.ndarray:
+            columns = []
+            for indices, kernels in groups:
+                own = signals.centred[:, indices]
+                # Scaled to at most 1, any window fits in single precision.
+                scale = np.abs(own).max(axis=(1, 2))[:, None] + SCALE_FLOOR
+                scaled = (own / scale[:, None]).astype(np.float32, order="C")
+                by_few = np.array_split(scaled, min(len(scaled), 1 + scaled.size // VALUES_AT_ONCE))
+                for under_taps, (weights, levels) in zip(places, kernels, strict=True):
+                    measured = [_measure_responses(weights @ _patches(few, under_taps), levels) for few in by_few]
+                    deviation, share = map(np.vstack, zip(*measured, strict=True))
+                    columns += [np.log(deviation * scale + DEVIATION_FLOOR), share]
+            return np.hstack(columns)
+
+        return formula
+
+    def _places(self, span: float, samples: int) -> np.ndarray:
+        """The sample under each of a kernel's taps at each time: (taps, times). The end samples repeat outward."""
         stride = max(1, int(self.rate // RESPONSES_PER_SECOND))
-        times = np.arange(0, samples, stride)
         taps = np.round(np.linspace(-0.5, 0.5, TAPS) * span * self.rate).astype(int)
-        places = (taps[:, None] + times).clip(0, samples - 1)
-        patches = np.empty((windows, sources * TAPS, len(times)), np.float32)
-        _fill_patches(signals, places.astype(np.uint32), patches)
-        return patches
+        return (taps[:, None] + np.arange(0, samples, stride)).clip(0, samples - 1).astype(np.uint32)
 
 
-def _draw_kernels(rng: np.random.RandomState, sensor: Sensor) -> tuple[np.ndarray, np.ndarray]:
+def _patches(signals: np.ndarray, places: np.ndarray) -> np.ndarray:
+    """The samples under a kernel at each time: (windows, signals * taps, times)."""
+    patches = np.empty((len(signals), signals.shape[1] * TAPS, places.shape[1]), np.float32)
+    _fill_patches(signals, places, patches)
+    return patches
+
+
+def _draw_kernels(rng: np.random.RandomState, sensor: KernelGroup) -> tuple[np.ndarray, np.ndarray]:
     """Weights of (kernels, signals * taps) and levels of (kernels, 1). Saved models rely on the order of the draws."""
     weights = rng.normal(size=(sensor.kernels, len(sensor.signals), TAPS))
     lots = rng.rand(sensor.kernels, len(sensor.signals))

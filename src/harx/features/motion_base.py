@@ -1,25 +1,19 @@
 """The base of the recommended chain's families, which also read signals that ignore how the device is worn."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY
-from typing import Annotated, Literal, NamedTuple
+from typing import Annotated, Literal
 
 import numpy as np
 
 from harx.core.channels import Channel
 from harx.core.lists import SEVERAL
-from harx.features.arithmetic import ratio
-from harx.features.base import Family
+from harx.features.base import Family, Measured
+from harx.features.motion_signals import Derivation, MotionSignals
 
 SHOW_DOWN = ("gravity", "acc", "")  # The sensors whose mean shows which way is down, best first. The last is unknown.
 
-
-class Derivation(NamedTuple):
-    """A three-axis sensor from which signals are derived."""
-
-    sensor: str
-    axes: list[int]
-    down: list[int]  # the axes that show which way is down; empty if it gets no vertical and horizontal parts
+Formula = Callable[[MotionSignals], np.ndarray]
 
 
 class MotionFamily(Family):
@@ -32,54 +26,40 @@ class MotionFamily(Family):
     _: KW_ONLY
     derived: Annotated[tuple[Literal["magnitude", "gravity"], ...], *SEVERAL] | None = ("magnitude", "gravity")
 
-    def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
-        return [signal.name for signal in self._signals(channels)]
+    def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
+        """The function that gives the features of such windows. It holds whatever is the same for every batch."""
+        raise NotImplementedError
+
+    def _compute(self, X: np.ndarray) -> np.ndarray:
+        channels = self._channels(X.shape[1])
+        formula = self._prepare(channels, X.shape[2])
+        return formula(MotionSignals(X, range(len(channels)), self._derivations(channels)))
+
+    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+        measured = super()._measured(channels)
+        for sensor, kind, axes, down in self._derivations(channels):
+            measured.append(Measured(f"{sensor}_{kind}", [channels[i] for i in sorted({*axes, *down})]))
+        return measured
 
     def _shortest(self) -> tuple[int, str]:
         return 4, ""
 
-    def _derives(self, kind: str) -> bool:
-        return self.derived is not None and kind in self.derived
-
-    def _derivations(self, channels: Sequence[Channel]) -> list[Derivation]:
+    def _derivations(self, channels: Sequence[Channel]) -> tuple[Derivation, ...]:
+        wanted = self.derived or ()
         triads = self._triads(channels)
         derivations = []
-        for name, axes in triads.items():
+        for sensor, axes in triads.items():
             x_axis = channels[axes[0]]
             if x_axis.sensor == "gravity":  # Its length and its part along itself are constant.
                 continue
-            down = _axes_showing_down(x_axis.position, triads, channels) if self._derives("gravity") else []
-            derivations.append(Derivation(name, axes, down))
-        return derivations
-
-    def _signals(self, channels: Sequence[Channel]) -> list[Channel]:
-        """The channels and then the derived signals, in the order of `_with_derived`."""
-        signals = list(channels)
-        for sensor, axes, down in self._derivations(channels):
-            kinds = []
-            if self._derives("magnitude"):
-                kinds.append("magnitude")
-            if down:
-                kinds += ["vertical", "horizontal"]
-            position = channels[axes[0]].position
-            signals += [Channel(f"{sensor}_{kind}", kind, position) for kind in kinds]
-        return signals
-
-    def _with_derived(self, X: np.ndarray) -> np.ndarray:
-        """The windows, with the derived signals after their channels."""
-        derived = []
-        for _, axes, down in self._derivations(self._channels(X.shape[1])):
-            vectors = X[:, axes]
-            squared_length = np.einsum("wat,wat->wt", vectors, vectors)
-            if self._derives("magnitude"):
-                derived.append(np.sqrt(squared_length))
-            if down:
-                gravity = X[:, down].mean(axis=2)
-                direction = ratio(gravity, np.linalg.norm(gravity, axis=1, keepdims=True))
-                vertical = np.einsum("wat,wa->wt", vectors, direction)
-                horizontal = np.sqrt(np.maximum(squared_length - vertical**2, 0))
-                derived += [vertical, horizontal]
-        return np.concatenate([X] + [signal[:, None] for signal in derived], axis=1)
+            if "magnitude" in wanted:
+                derivations.append(Derivation(sensor, "magnitude", tuple(axes)))
+            down = _axes_showing_down(x_axis.position, triads, channels)
+            if "gravity" in wanted and down:
+                derivations += [
+                    Derivation(sensor, kind, tuple(axes), tuple(down)) for kind in ("vertical", "horizontal")
+                ]
+        return tuple(derivations)
 
 
 def _axes_showing_down(position: str, triads: dict[str, list[int]], channels: Sequence[Channel]) -> list[int]:

@@ -5,9 +5,10 @@ from collections.abc import Sequence
 import numpy as np
 from scipy import fft
 
-from harx.features.arithmetic import standardised
+from harx.core.channels import Channel
 from harx.features.base import Rate
-from harx.features.motion_base import MotionFamily
+from harx.features.motion_base import Formula, MotionFamily
+from harx.features.motion_signals import MotionSignals
 
 BANDS = (0, 0.5, 0.85, 1.2, 1.5, 1.85, 2.2, 2.85, 3.5, 4.5, 6, 8, 11, 15, 22)  # lower edges, in Hz
 LAGS = (0.04, 0.08, 0.14, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.25)  # seconds
@@ -49,29 +50,28 @@ class Rhythm(MotionFamily, name="rhythm"):
         lags = [f"lag_{seconds:g}s" for seconds in LAGS]
         return [*bands, "entropy", "centroid", "peak", *lags]
 
-    def _compute(self, X: np.ndarray) -> np.ndarray:
-        scores, _ = standardised(self._with_derived(X))
-        hz, shares = _power_shares(scores, self.rate)
-        bands, centroid, autocorrelation = _weighted_sums(hz, shares)
-        entropy = -(shares * np.log(shares + BIN_FLOOR)).sum(axis=2)
-        peak = hz[shares.argmax(axis=2)]
-        return np.dstack([np.log(bands + BAND_FLOOR), entropy, np.log1p(centroid), np.log1p(peak), autocorrelation])
+    def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
+        padded = fft.next_fast_len(2 * samples, real=True)  # The padding keeps the autocorrelation from wrapping round.
+        hz = fft.rfftfreq(padded, 1 / self.rate)
+        # The bands, the centroid and the autocorrelation are linear in the shares, so one product gives all three.
+        band = np.searchsorted(BANDS, hz, side="right") - 1
+        in_band = band[:, None] == np.arange(len(BANDS))
+        weights = np.column_stack([in_band, hz, np.cos(2 * np.pi * np.outer(hz, LAGS))])
+
+        def formula(signals: MotionSignals) -> np.ndarray:
+            shares = _power_shares(signals.standardised.reshape(-1, samples), padded)
+            bands, centroid, lags = np.hsplit(shares @ weights, [len(BANDS), len(BANDS) + 1])
+            entropy = -(shares * np.log(shares + BIN_FLOOR)).sum(axis=1)
+            peak = hz[shares.argmax(axis=1)]
+            measures = np.column_stack([np.log(bands + BAND_FLOOR), entropy, np.log1p(centroid), np.log1p(peak), lags])
+            return measures.reshape(*signals.deviation.shape, -1)
+
+        return formula
 
 
-def _power_shares(signals: np.ndarray, rate: float) -> tuple[np.ndarray, np.ndarray]:
-    """The frequencies, and the share of each signal's power at each."""
-    # The padding keeps the autocorrelation from wrapping round.
-    padded = fft.next_fast_len(2 * signals.shape[2], real=True)
+def _power_shares(signals: np.ndarray, padded: int) -> np.ndarray:
+    """The share of each signal's power at each frequency."""
     spectrum = fft.rfft(signals, padded)
     power = spectrum.real**2 + spectrum.imag**2
-    power /= power.sum(axis=2, keepdims=True) + TOTAL_FLOOR
-    return fft.rfftfreq(padded, 1 / rate), power
-
-
-def _weighted_sums(hz: np.ndarray, shares: np.ndarray) -> list[np.ndarray]:
-    """The bands, the centroid and the autocorrelation. Each is linear in the shares, so one product gives all three."""
-    band = np.searchsorted(BANDS, hz, side="right") - 1
-    in_band = band[:, None] == np.arange(len(BANDS))
-    cosines = np.cos(2 * np.pi * np.outer(hz, LAGS))
-    sums = shares.reshape(-1, len(hz)) @ np.column_stack([in_band, hz, cosines])
-    return np.split(sums.reshape(*shares.shape[:2], -1), [len(BANDS), len(BANDS) + 1], axis=2)
+    power /= power.sum(axis=1, keepdims=True) + TOTAL_FLOOR
+    return power

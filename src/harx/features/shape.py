@@ -4,8 +4,10 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from harx.core.channels import Channel
 from harx.features.arithmetic import mean_product, standardised
-from harx.features.motion_base import MotionFamily
+from harx.features.motion_base import Formula, MotionFamily
+from harx.features.motion_signals import MotionSignals
 
 MOMENTS = ("log_deviation", "skewness", "log_kurtosis")
 QUANTILES = (0, 5, 25, 50, 75, 95, 100)  # percent
@@ -40,24 +42,30 @@ class Shape(MotionFamily, name="shape"):
         parts = [f"part{i + 1}" for i in range(PARTS)]
         return ["mean", "minimum", "maximum", *MOMENTS, *change_moments, *quantiles, *parts, "energy_drift"]
 
-    def _compute(self, X: np.ndarray) -> np.ndarray:
-        signals = self._with_derived(X)
-        scores, deviation = standardised(signals)
-        changes, change_deviation = standardised(np.diff(scores))
-        change_energy = changes * changes
-        early_to_late = np.linspace(-1, 1, changes.shape[2], dtype=np.float32)
-        return np.dstack(
-            [
-                signals.mean(axis=2),
-                signals.min(axis=2),
-                signals.max(axis=2),
-                *_moments(scores, scores * scores, deviation),
-                *_moments(changes, change_energy, change_deviation),
-                _quantiles(scores),
-                _part_means(scores),
-                mean_product(change_energy, early_to_late),
-            ]
-        )
+    def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
+        ranks = np.round(np.array(QUANTILES) / 100 * (samples - 1)).astype(int)  # A quantile is the nearest sample.
+        part_starts = np.arange(PARTS) * samples // PARTS
+        part_lengths = np.maximum(1, np.diff(part_starts, append=samples))  # An empty part takes the next sample.
+        early_to_late = np.linspace(-1, 1, samples - 1, dtype=np.float32)
+
+        def formula(signals: MotionSignals) -> np.ndarray:
+            scores = signals.standardised
+            changes, change_deviation = standardised(np.diff(scores))
+            change_energy = changes * changes
+            return np.dstack(
+                [
+                    signals.values.mean(axis=2),
+                    signals.values.min(axis=2),
+                    signals.values.max(axis=2),
+                    *_moments(scores, scores * scores, signals.deviation),
+                    *_moments(changes, change_energy, change_deviation),
+                    np.sort(scores)[..., ranks],
+                    np.add.reduceat(scores, part_starts, axis=2) / part_lengths,
+                    mean_product(change_energy, early_to_late),
+                ]
+            )
+
+        return formula
 
 
 def _moments(scores: np.ndarray, squares: np.ndarray, deviation: np.ndarray) -> list[np.ndarray]:
@@ -65,18 +73,3 @@ def _moments(scores: np.ndarray, squares: np.ndarray, deviation: np.ndarray) -> 
     skewness = mean_product(squares, scores)
     kurtosis = mean_product(squares, squares)
     return [np.log(deviation + DEVIATION_FLOOR), skewness, np.log1p(kurtosis)]
-
-
-def _quantiles(signals: np.ndarray) -> np.ndarray:
-    """The sample nearest to each of the QUANTILES."""
-    last = signals.shape[2] - 1
-    ranks = np.round(np.array(QUANTILES) / 100 * last).astype(int)
-    return np.sort(signals)[..., ranks]
-
-
-def _part_means(signals: np.ndarray) -> np.ndarray:
-    """The mean of each part. In a window too short to fill them all, an empty part takes the next sample."""
-    samples = signals.shape[2]
-    starts = np.arange(PARTS) * samples // PARTS
-    lengths = np.maximum(1, np.diff(starts, append=samples))
-    return np.add.reduceat(signals, starts, axis=2) / lengths

@@ -1,6 +1,7 @@
 """The power of the acceleration beyond that of gravity."""
 
 from collections.abc import Sequence
+from itertools import compress
 
 import numpy as np
 
@@ -8,7 +9,7 @@ from harx.core.channels import Channel
 from harx.core.errors import InputError
 from harx.features import citations
 from harx.features.arithmetic import mean_product
-from harx.features.base import Family
+from harx.features.base import Family, Measured
 
 SIGNS = {"acc": 1, "gravity": -1}
 
@@ -35,8 +36,9 @@ class Vibration(Family, name="vibration"):
     def _measures(self, samples: int) -> Sequence[str]:
         return ["power"]
 
-    def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
-        return list(_signs_by_accelerometer(channels))
+    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+        signs = _signs_by_accelerometer(channels)
+        return [Measured(name, list(compress(channels, own))) for name, own in signs.items()]
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         signs = _signs_by_accelerometer(self._channels(X.shape[1]))

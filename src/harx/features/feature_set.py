@@ -1,0 +1,65 @@
+"""Several families, computed together on the same windows."""
+
+from collections.abc import Callable, Sequence
+from typing import Any, NamedTuple
+
+import numpy as np
+
+from harx.features.base import Family, FeatureColumn
+from harx.features.motion_base import MotionFamily
+from harx.features.motion_signals import Derivation, MotionSignals
+
+
+class _PreparedFamily(NamedTuple):
+    compute: Callable[[Any], np.ndarray]
+    channels: tuple[int, ...]
+    derivations: tuple[Derivation, ...] | None = None  # With these, `compute` takes MotionSignals and not windows.
+
+
+class FeatureSet:
+    """Families side by side. They are checked once, and they share the work that they have in common.
+
+    families: Each family, with the indices of the channels that it reads.
+    samples: The length of a window.
+
+    Example:
+        >>> from harx.features import Raw, Statistics
+        >>> features = FeatureSet([(Statistics("mean"), [0, 1]), (Raw(), [1])], samples=2)
+        >>> features.transform(np.array([[[1, 3], [5, 7]]])).tolist()
+        [[2.0, 6.0, 5.0, 7.0]]
+        >>> features.columns[1].name, features.columns[1].measure
+        ('ch1__statistics__mean', 'mean')
+    """
+
+    def __init__(self, families: Sequence[tuple[Family, Sequence[int]]], samples: int) -> None:
+        self.columns: list[FeatureColumn] = []
+        for family, indices in families:
+            family.validate()
+            self.columns += family._provenance(len(indices), samples)
+        self._families = [_prepared(family, tuple(indices), samples) for family, indices in families]
+
+    def transform(self, windows: np.ndarray) -> np.ndarray:
+        """(windows, all channels, samples) -> (windows, columns). The samples must be finite, which is not checked."""
+        if not len(windows):
+            return np.empty((0, len(self.columns)))
+        shared = {}
+        blocks = []
+        for compute, channels, derivations in self._families:
+            if derivations is None:
+                block = compute(np.ascontiguousarray(windows[:, channels], np.float64))
+            else:
+                if (channels, derivations) not in shared:
+                    shared[channels, derivations] = MotionSignals(windows, channels, derivations)
+                block = compute(shared[channels, derivations])
+            blocks.append(np.reshape(block, (len(windows), -1)))
+        return np.hstack(blocks, dtype=np.float64)
+
+
+def _prepared(family: Family, indices: tuple[int, ...], samples: int) -> _PreparedFamily:
+    """The shortest way to the family's features that leaves out nothing that a subclass has overridden."""
+    if family._overrides(Family, "transform"):
+        return _PreparedFamily(family.transform, indices)
+    if isinstance(family, MotionFamily) and not family._overrides(MotionFamily, "_compute"):
+        channels = family._channels(len(indices))
+        return _PreparedFamily(family._prepare(channels, samples), indices, family._derivations(channels))
+    return _PreparedFamily(family._compute, indices)
