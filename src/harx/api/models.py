@@ -11,6 +11,7 @@ import polars as pl
 
 from harx.api.arguments import Data, Settings, check_target, load, table_options
 from harx.api.display import Displayed
+from harx.chain.fitted import FittedChain
 from harx.chain.learn import Learner
 from harx.core.errors import HarxWarning, InputError, listing
 from harx.core.recordings import Recording
@@ -133,7 +134,7 @@ class Model:
         ['downstairs', 'running']
     """
 
-    def __init__(self, chain: training.FittedChain) -> None:
+    def __init__(self, chain: FittedChain) -> None:
         self._chain = chain
         self.activities: list[str] = chain.classifier.classes_.tolist()
         self.channels = [channel.name for channel in chain.channels]

@@ -5,11 +5,11 @@ from collections.abc import Callable, Sequence
 from pathlib import PurePosixPath
 from typing import NamedTuple
 
+from harx.chain.fitted import FittedChain
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.core.recordings import natural
 from harx.models.incoming import BETWEEN_WORDS, Incoming
-from harx.models.model import FittedChain
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, stem
 from harx.readers.names import is_sensor

@@ -10,10 +10,10 @@ from typing import NamedTuple
 import numpy as np
 import polars as pl
 
+from harx.chain.fitted import FittedChain
 from harx.core.channels import Channel
 from harx.core.errors import at, listing
 from harx.core.notes import Notes
-from harx.models.model import FittedChain
 from harx.models.pairing import pair
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, stem

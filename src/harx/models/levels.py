@@ -4,8 +4,8 @@ import math
 
 import numpy as np
 
+from harx.chain.fitted import FittedChain
 from harx.core.channels import Channel
-from harx.models.model import FittedChain
 
 GRAVITY = 9.81
 # An accelerometer always feels about 1 g. Other sensors can be still, so only a much larger signal is suspect.

@@ -1,47 +1,21 @@
-"""A whole chain, fitted on all the data."""
-
-from dataclasses import dataclass
-from typing import Any
+"""Fit a whole chain on all the data."""
 
 import numpy as np
 
 from harx.chain.continuous import sliding_for
+from harx.chain.fitted import FittedChain
 from harx.chain.folds import Fold
 from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
 from harx.chain.staging import StagedFold, fit_staged, methods_for
-from harx.core.channels import Channel
 from harx.core.recordings import Recordings
 from harx.engine.workers import Failure
 from harx.models.expectations import expectations
 from harx.readers.tables import evidence
-from harx.spec.experiment import Experiment, Step
-from harx.timeline.novelty import NoveltyDetector
-from harx.timeline.stage import Stage
+from harx.spec.experiment import Experiment
 
 _JUDGED_STRETCHES = 2000
 _STRETCH = 100  # samples
-
-
-@dataclass(frozen=True)
-class FittedChain:
-    """All that it takes to label new samples that have this rate and these channels."""
-
-    rate: float
-    channels: tuple[Channel, ...]
-    levels: list[float]  # each channel's root mean square in training, by which a wrong unit shows
-    preprocess: tuple[Step, ...]
-    segmentation: Step
-    features: tuple[Step, ...]
-    feature_names: list[str]
-    notes: list[str]
-    selectors: list[Any]
-    classifier: Any
-    # The channels with the units and the gravity that the training samples showed. Models of harx 0.1 lack it.
-    shown: tuple[Channel, ...] | None = None
-    settled: tuple[str, ...] = ()  # the channels of which the training samples agree on whether they have gravity
-    stage: Stage | None = None  # of a spec with a timeline
-    detector: NoveltyDetector | None = None  # if that stage marks unknown motion
 
 
 def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> FittedChain:

@@ -12,12 +12,12 @@ import zipfile
 from dataclasses import asdict
 from pathlib import Path
 
+from harx.chain.fitted import FittedChain
 from harx.core.channels import Channel
 from harx.core.errors import InputError, at
 from harx.core.folders import replacing
 from harx.core.version import __version__
 from harx.models import skops_objects, stage_file, state
-from harx.models.model import FittedChain
 from harx.models.soundness import is_sound
 from harx.readers.files.archive import DAMAGE, MAX_MEMBER
 from harx.spec.experiment import Step, make_step

@@ -4,11 +4,11 @@ from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
 
+from harx.chain.fitted import FittedChain
 from harx.core import units
 from harx.core.channels import Channel, triads
 from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
-from harx.models.model import FittedChain
 from harx.readers.names import AXES, key
 from harx.readers.tables import evidence
 from harx.readers.tables.measures import BARE_AXES, BY_PROFILE

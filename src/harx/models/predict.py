@@ -14,6 +14,7 @@ import numpy as np
 from threadpoolctl import threadpool_limits
 
 from harx.chain import tasks
+from harx.chain.fitted import FittedChain
 from harx.chain.matrix import build_family
 from harx.core import fitting, progress
 from harx.core.errors import InputError
@@ -22,7 +23,6 @@ from harx.core.recordings import Recording
 from harx.core.threads import in_order
 from harx.models.incoming import Incoming, Part
 from harx.models.levels import unit_warnings
-from harx.models.model import FittedChain
 from harx.preprocess.resample import Resample
 from harx.readers.files.listing import File
 from harx.readers.options import Options

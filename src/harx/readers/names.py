@@ -8,12 +8,12 @@ from unicodedata import normalize
 import polars as pl
 
 from harx.core.channels import Channel
-from harx.readers.formats.dialect import UNIT
 
 AXES = ("x", "y", "z")
 _NO_LABEL = ("", "nan", "na", "n/a", "#n/a", "null")
 
 _UNIT_IN_BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")  # the end of "Acc X (m/s²)" or "acc_x [g]"
+UNIT = r"[mµμun]?s|sec|secs|seconds?|m?g|m/s.{0,3}|m ?s\^?-2|(rad|deg|°)(/s)?|dps|[µμun]t|mv|hpa|bpm"
 _UNIT_AFTER_AXIS = re.compile(rf"(?<=[xyz])[ _]({UNIT})$", re.IGNORECASE)  # the end of "gyro_x_dps"
 _WORD = re.compile(r"[^\W_]+")  # "acc" and "x" in "acc_x"
 _CAMEL_HUMP = re.compile("(?<=[a-z])(?=[A-Z])")  # the place before the R of "rotationRate"

@@ -11,6 +11,7 @@ from typing import NamedTuple
 
 from harx.core import units
 from harx.core.errors import InputError
+from harx.readers.names import UNIT
 
 WHITE_SPACE = " "  # As a separator, it stands for any run of white space.
 MISSING = ("", "nan", "-nan", "na", "n/a", "#n/a", "null", "none", "-", "?")
@@ -23,7 +24,6 @@ COMMENT = r"^\s*(#|//|%)"  # "# made by a logger"
 DATA_LIKE_COMMENT = r"^\s*#(\d|[A-Z/0]+[!?]|N/A|n/a)"  # the subject "#3", or a spreadsheet's "#DIV/0!"
 _COMMENT = re.compile(COMMENT)
 # "ms", "m/s^2", "deg/s", "µT"
-UNIT = r"[mµμun]?s|sec|secs|seconds?|m?g|m/s.{0,3}|m ?s\^?-2|(rad|deg|°)(/s)?|dps|[µμun]t|mv|hpa|bpm"
 _STATED_SEPARATOR = re.compile(r'"?sep=(.)"?.?', re.IGNORECASE)  # Excel's first line, "sep=;"
 _MARKER = re.compile(r"[@\[<][\w ]+[\]>]?|[-=*_]{3,}")  # "@DATA", "[Data]", "-----"
 _BRACKETED = re.compile(r"[(\[].*[)\]]")  # "(m/s²)", "[anything]"
