@@ -1,4 +1,8 @@
 import hashlib
+import subprocess
+import sys
+
+from helpers import write
 
 from harx.engine.keys import digest, seed_for
 
@@ -8,3 +12,13 @@ def test_plain_values_count_by_their_repr():
     expected = hashlib.sha256(b"7\0'folds'\0").hexdigest()
     assert digest(7, "folds") == expected
     assert seed_for(7, "folds") == int(expected[:8], 16)
+
+
+def test_a_key_follows_an_import_into_a_package_that_is_not_loaded_yet(tmp_path):
+    files = {"__init__.py": "", "top.py": "def f():\n    from lazy.inner.deep import x", "inner/__init__.py": ""}
+    script = "import lazy.top; from harx.engine.keys import digest; print(digest(lazy.top.f))"
+    keys = set()
+    for value in (1, 2):
+        write(tmp_path / "lazy", files | {"inner/deep.py": f"x = {value}"})
+        keys.add(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+    assert len(keys) == 2

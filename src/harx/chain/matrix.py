@@ -15,7 +15,7 @@ from harx.datasets.base import sensors_for
 from harx.engine import cache
 from harx.engine.keys import digest
 from harx.engine.workers import Call, Done, Failure, Task, Workers, perform
-from harx.segmentation.augmentation import Augmented
+from harx.segmentation.augmentation import Augmenter, computed_places
 from harx.segmentation.segments import Segments
 from harx.spec.experiment import Step
 from harx.spec.raw_windows import RAW
@@ -68,24 +68,27 @@ class Block:
             )
         return names
 
-    def _on_this_copy(self, family: Any) -> Any:
+    @cached_property
+    def _augmenter(self) -> Augmenter | None:
         if self.copy is None:
-            return family
+            return None
         channels = tuple(self.segments.recordings.channels[i] for i in self.channels)
-        augmenter = self.copy.augment.build(channels=channels, random_state=self.copy.seed)
-        return Augmented(family, augmenter, self.copy.number)
+        return self.copy.augment.build(channels=channels, random_state=self.copy.seed)
 
     @cached_property
     def batches(self) -> dict[range, list[Task]]:
         """For each batch of rows, a task for each part of the family."""
-        parts = [self._on_this_copy(part) for part in self.family._parts()]
-        part_keys = [digest(tasks.extract, part, self.channels, self.segments.recordings.digest) for part in parts]
+        parts = self.family._parts()
+        shared_key = digest(tasks.extract, self._augmenter, self.channels, self.segments.recordings.digest)
+        part_keys = [digest(shared_key, part) for part in parts]
         batches = {}
         for rows in self.segments.batches(BATCH_VALUES):
             batch = _take(self.segments, rows)
             size = int(batch.length.sum()) * len(self.channels)
+            copy_key = (self.copy.number, computed_places(batch)) if self.copy else None
+            batch_key = digest(batch.first, batch.length, copy_key)
             batches[rows] = [
-                Task(digest(key, batch.first, batch.length), partial(self._call, part, rows), size)
+                Task(digest(key, batch_key), partial(self._call, part, rows), size)
                 for key, part in zip(part_keys, parts, strict=True)
             ]
         return batches
@@ -94,7 +97,8 @@ class Block:
         batch = _take(self.segments, rows)
         first = batch.first[0]
         span = batch.recordings.span(first, (batch.first + batch.length).max())
-        return tasks.extract, part, span, self.channels, batch.first - first, batch.length
+        call = (tasks.extract, part, span, self.channels, batch.first - first, batch.length)
+        return (*call, self._augmenter, self.copy.number, computed_places(batch)) if self.copy else call
 
     def values(self, rows: range) -> np.ndarray:
         """The features of one batch, channel by channel."""

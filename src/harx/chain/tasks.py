@@ -8,6 +8,7 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from harx.core import fitting
+from harx.segmentation.augmentation import Augmenter, augmented
 
 
 class Examples(NamedTuple):
@@ -30,14 +31,29 @@ class Tested(NamedTuple):
     model: Any  # None unless it was asked for
 
 
-def extract(family: Any, span: np.ndarray, channels: list[int], starts: np.ndarray, lengths: np.ndarray) -> np.ndarray:
-    """A family's features of the segments that lie in `span`, an array of (samples, channels)."""
+def extract(
+    family: Any,
+    span: np.ndarray,
+    channels: list[int],
+    starts: np.ndarray,
+    lengths: np.ndarray,
+    augmenter: Augmenter | None = None,
+    copy: int = 0,
+    places: Sequence[str | None] = (),
+) -> np.ndarray:
+    """A family's features of the segments that lie in `span`, an array of (samples, channels).
+
+    With an augmenter, they are the features of that copy of the segments, which lie at these `places`.
+    """
     signals = np.ascontiguousarray(span[:, channels].T)
     matrix = np.empty(0)
     for length in np.unique(lengths):
         rows = np.flatnonzero(lengths == length)
         every_window = sliding_window_view(signals, length, axis=1).swapaxes(0, 1)
-        values = family.transform(every_window[starts[rows]])
+        windows = every_window[starts[rows]]
+        if augmenter:
+            windows = augmented(augmenter, copy, windows, [places[row] for row in rows.tolist()])
+        values = family.transform(windows)
         if not matrix.size:
             matrix = np.empty((len(starts), values.shape[1]))
         matrix[rows] = values

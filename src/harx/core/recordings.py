@@ -215,12 +215,13 @@ class RecordingIndex:
         self.offsets = [0]  # as in Recordings
 
     def add(self, recording: Recording) -> None:
-        runs = recording.runs
         end = self.offsets[-1] + len(recording.samples)
         if self.entries and self.entries[-1].continues:
             length_so_far = self.offsets.pop() - self.offsets[-1]
-            runs = _joined_runs(self.entries.pop().runs, runs, length_so_far)
-        self.entries.append(replace(recording, samples=np.empty(0), runs=runs))
+            earlier = self.entries.pop()
+            runs = _joined_runs(earlier.runs, recording.runs, length_so_far)
+            recording = replace(recording, runs=runs, computed=earlier.computed or recording.computed)
+        self.entries.append(replace(recording, samples=np.empty(0)))
         self.offsets.append(end)
 
     @property

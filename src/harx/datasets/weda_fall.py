@@ -66,7 +66,8 @@ class WEDAFall(PublicDataset, name="weda_fall"):
                 start, stop = (min(length, max(0, round(seconds * RATE))) for seconds in falls[name])
             runs = (Run(start, stop, ACTIVITIES[match["code"].upper()]),) if start < stop else ()
             samples = np.hstack([acc[:length], gyro[:length]])
-            yield Recording(name, str(int(match["subject"])), samples, RATE, CHANNELS, runs, notes=(_RESPACED,))
+            subject = str(int(match["subject"]))
+            yield Recording(name, subject, samples, RATE, CHANNELS, runs, notes=(_RESPACED,), computed=True)
 
 
 def _evenly_spaced(content: bytes, where: str) -> np.ndarray:

@@ -6,6 +6,7 @@ import sys
 from contextlib import suppress
 from functools import cache
 from importlib import metadata
+from importlib.machinery import PathFinder
 from importlib.util import find_spec, resolve_name
 from pathlib import Path
 from typing import Any, NamedTuple
@@ -121,7 +122,11 @@ def _file_of(module: str) -> str | None:
     if module in sys.modules:
         return getattr(sys.modules[module], "__file__", None)
     parent = module.rpartition(".")[0]
+    if not parent:
+        return getattr(find_spec(module), "origin", None)
     # find_spec would import a parent that is not yet loaded, and fail on one that is no package.
-    if parent and not hasattr(sys.modules.get(parent), "__path__"):
-        return None
-    return getattr(find_spec(module), "origin", None)
+    folders = getattr(sys.modules.get(parent), "__path__", None)
+    if folders is None:
+        parent_file = Path(_file_of(parent) or "")
+        folders = [str(parent_file.parent)] if parent_file.stem == "__init__" else []
+    return getattr(PathFinder.find_spec(module, folders), "origin", None)

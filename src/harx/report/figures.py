@@ -191,7 +191,7 @@ def _lively_window(segments: Segments) -> int:
     """The labelled window at the upper quartile of spread: one that moves, and yet is no outlier."""
     candidates = _thinned(np.flatnonzero(segments.label >= 0), _MOST_CANDIDATES)
     spreads = [_first_channel(segments, window).std() for window in candidates]
-    upper_quartile = np.argsort(spreads)[len(spreads) * 3 // 4]
+    upper_quartile = np.argsort(spreads, kind="stable")[len(spreads) * 3 // 4]
     return int(candidates[upper_quartile])
 
 

@@ -1,15 +1,17 @@
 """Copies of the training windows as they might have been recorded on another day."""
 
+import inspect
 import zlib
 from collections.abc import Sequence
 from functools import cached_property
-from typing import Annotated, Any
+from typing import Annotated
 
 import numpy as np
 from pydantic import Field
 
 from harx.core.channels import Channel, triads
 from harx.core.component import SUPPLIED, Component, Seed
+from harx.segmentation.segments import Segments
 
 
 class Augmenter(Component):
@@ -21,7 +23,10 @@ class Augmenter(Component):
     copies: Annotated[int, Field(ge=1, le=50)] = 1
 
     def apply(self, windows: np.ndarray, copy: int) -> np.ndarray:
-        """Copy number `copy` of (windows, channels, samples), in the same shape."""
+        """Copy number `copy` of (windows, channels, samples), in the same shape.
+
+        A subclass that draws at random may also take `seeds`, with a number for each window from `window_seeds`.
+        """
         raise NotImplementedError
 
 
@@ -39,9 +44,11 @@ class Perturb(Augmenter, name="perturb"):
     random_state: Seed = 0
     vigour: Annotated[float, Field(ge=0, le=1)] = 0.0
 
-    def apply(self, windows: np.ndarray, copy: int) -> np.ndarray:
-        count = self._draws_needed
-        draws = np.array([self._generator(window, copy).normal(size=count) for window in windows])
+    def apply(self, windows: np.ndarray, copy: int, seeds: Sequence[int] | None = None) -> np.ndarray:
+        if seeds is None:
+            seeds = window_seeds(windows, [None] * len(windows))
+        generators = (np.random.default_rng([self.random_state, copy, seed]) for seed in seeds)
+        draws = np.array([generator.normal(size=self._draws_needed) for generator in generators])
         return self._changed(windows, draws)
 
     def anew(self, windows: np.ndarray, rng: np.random.Generator) -> np.ndarray:
@@ -74,11 +81,6 @@ class Perturb(Augmenter, name="perturb"):
             turned = level + (turned - level) * np.exp(draws[:, -1:, None] * self.vigour)
         return _played_at(speeds, turned)
 
-    def _generator(self, window: np.ndarray, copy: int) -> np.random.Generator:
-        """Seeded by the window's own samples, so that it draws the same in any batch and beside any other subjects."""
-        checksum = zlib.crc32(np.ascontiguousarray(window).data)
-        return np.random.default_rng([self.random_state, copy, checksum])
-
 
 def _rotation_matrices(angles: np.ndarray) -> np.ndarray:
     """(windows, 3, 3), from rotation vectors of (windows, 3) in degrees."""
@@ -104,13 +106,29 @@ def _played_at(speeds: np.ndarray, windows: np.ndarray) -> np.ndarray:
     return before + (after - before) * (time - earlier)
 
 
-class Augmented(Component):
-    """A family that reads one copy of each window in place of the window."""
+def computed_places(segments: Segments) -> list[str | None]:
+    """For each segment, text that says where it lies if its samples were computed, and None if they were only read."""
+    entries = [segments.recordings.entries[number] for number in segments.recording]
+    return [
+        f"{entry.subject}/{entry.name}/{start}" if entry.computed else None
+        for entry, start in zip(entries, segments.start, strict=True)
+    ]
 
-    family: Any
-    augmenter: Augmenter
-    copy: int
 
-    def transform(self, windows: np.ndarray) -> np.ndarray:
-        """The family's features of this copy of the windows."""
-        return self.family.transform(self.augmenter.apply(windows, self.copy))
+def window_seeds(windows: np.ndarray, places: Sequence[str | None]) -> list[int]:
+    """A seed for each window, which is the same in any batch and beside any other subjects.
+
+    It comes from the window's samples. The last bits of computed samples differ between processors, so there it comes
+    from the window's place, as `computed_places` gives it.
+    """
+    return [
+        zlib.crc32(np.ascontiguousarray(window).data if place is None else place.encode(errors="backslashreplace"))
+        for window, place in zip(windows, places, strict=True)
+    ]
+
+
+def augmented(augmenter: Augmenter, copy: int, windows: np.ndarray, places: Sequence[str | None]) -> np.ndarray:
+    """Copy number `copy` of the windows. The augmenter gets their seeds if it takes them."""
+    takes_seeds = "seeds" in inspect.signature(augmenter.apply).parameters
+    context = {"seeds": window_seeds(windows, places)} if takes_seeds else {}
+    return augmenter.apply(windows, copy, **context)

@@ -207,7 +207,7 @@ def _in_seconds(span: Span, clock_unit: str, first_time: float, rate: float) -> 
 
 def _votes_for_end_included(edges: np.ndarray, rate: float) -> int:
     """Spans that begin one sample after another's end, less those that begin right at one."""
-    starts, ends = edges[np.argsort(edges[:, 0])].T
+    starts, ends = edges[np.argsort(edges[:, 0], kind="stable")].T
     samples_between = (starts[1:] - ends[:-1]) * rate
     one_apart = np.abs(samples_between - 1) < SNAP
     abutting = np.abs(samples_between) < SNAP

@@ -1,0 +1,83 @@
+title: 1D-GLCM on MotionSense
+citation: >
+  Kuncan, Kaya, Tekin and Kuncan (2021). A new approach for physical human activity recognition based on co-occurrence
+  matrices. The Journal of Supercomputing. doi:10.1007/s11227-021-03921-2.
+seed: 0
+seeds: 10
+dataset: motionsense
+segmentation: whole
+features:
+  - {name: glcm, d: 1, levels: 256}
+selector: none
+classifier: mlp
+cv: {name: kfold, folds: 10}
+
+tables:
+  table3:
+    title: "Table 3: accuracy by classifier"
+    vary: {classifier: [bayes_net, svm, mlp, logistic_regression, random_forest]}
+    published: [85.2778, 87.2222, 88.0556, 85.94, 86.9444]
+  table4:
+    title: "Table 4: accuracy of each Haralick feature alone"
+    vary:
+      measures: [angular_second_moment, contrast, correlation, variance, inverse_difference_moment, sum_average, sum_variance,
+        sum_entropy, entropy, difference_variance, difference_entropy, information_correlation_1,
+        information_correlation_2, maximal_correlation]
+    published: [73.61, 73.33, 81.39, 55.56, 75.56, 53.89, 55.83, 80.00, 72.22, 74.44, 76.39, 77.50, 80.28, 56.67]
+  table5:
+    title: "Table 5: accuracy by distance"
+    vary: {d: [1, 2, 3, 4, 5, 6, 7, [1..7]]}
+    published: [88.06, 88.06, 89.17, 88.06, 89.72, 90.00, 90.28, 90.56]
+  table6:
+    title: "Table 6: accuracy by distance, after CFS"
+    set: {selector: {name: cfs, fit_on: all}}
+    vary: {d: 1..7}
+    show: [accuracy, features]
+    published:
+      accuracy: [90.83, 91.94, 92.78, 93.89, 93.89, 92.22, 92.50]
+      features: [29, 26, 25, 27, 24, 21, 20]
+  table7:
+    title: "Table 7: accuracy by number of levels"
+    note: The paper names the network for this table, but its value for 256 levels is the forest's from Table 3.
+    vary: {levels: [256, 128, 64]}
+    published: [86.94, 88.61, 87.22]
+  table8:
+    title: "Table 8: accuracy by sensor"
+    vary:
+      sensor:
+        accelerometer: {sensors: [gravity, body_acc]}
+        gyroscope: {sensors: [attitude, gyro]}
+    published: [90.57, 86.66]
+
+readings:
+  forest:
+    title: Tables 4 and 7 by the forest
+    tables: [table4, table7]
+    set: {classifier: random_forest}
+  forest_matlab_1_3:
+    title: Table 4 by the forest and version 1.3 of Monzel's MATLAB function
+    tables: table4
+    set: {classifier: random_forest, variance_about: cell_mean, sum_variance_about: sum_entropy}
+  forest_matlab_1_1:
+    title: Tables 4 and 7 by the forest and version 1.1 of Monzel's MATLAB function
+    tables: [table4, table7]
+    set:
+      classifier: random_forest
+      <<: &matlab_1_1 {variance_about: cell_mean, sum_variance_about: zero, q_matrix: scaled_rows}
+  matlab_1_1:
+    title: Table 3 by version 1.1 of Monzel's MATLAB function
+    tables: table3
+    set: *matlab_1_1
+  one_direction_1_1:
+    title: Table 4 by the forest and version 1.1, with pairs counted in one direction
+    tables: table4
+    set: {<<: *matlab_1_1, classifier: random_forest, symmetric: false}
+
+claims:
+  - {claim: The network is the best classifier, table: table3, better: {classifier: mlp}}
+  - {claim: Correlation is the best single feature, table: table4, better: {measures: correlation}}
+  - {claim: All 14 features beat correlation alone, better: {table: table7, levels: 256}, than: {table: table4, measures: correlation}}
+  - {claim: A distance of 7 beats a distance of 1, table: table5, better: {d: 7}, than: {d: 1}}
+  - {claim: CFS helps, better: {table: table6}, than: {table: table5}}
+  - {claim: 128 levels are best, table: table7, better: {levels: 128}}
+  - {claim: The accelerometer beats the gyroscope, table: table8, better: {sensor: accelerometer}}
