@@ -31,6 +31,8 @@ MOVED = {
     "harx.readers.formats.dress": "harx.readers.formats.decoration",
     "harx.experiments.course": "harx.chain.continuous",
     "harx.preprocess.mishaps": "harx.preprocess.perturbations",
+    "harx.classifiers.margins": "harx.classifiers.plain",
+    "harx.models.plain": "harx.classifiers.plain",
     "harx.timeline.distances": "harx.timeline.novelty",
 }
 

@@ -10,7 +10,7 @@ from harx.chain.folds import Fold
 from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
 from harx.classifiers import GFFSM
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machines, Replay, memberships
+from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, Machines, mean_errors, memberships, recording_slices
 from harx.engine import workers
 from harx.spec.load import load
 
@@ -18,10 +18,16 @@ QUICK = {"name": "gffsm", "population": 8, "generations": 4}
 Machine = namedtuple("Machine", "rules conditions corners")
 
 
+def with_machine(machine):
+    model = GFFSM()
+    model.rules_, model.conditions_, model.corners_ = machine
+    model.classes_ = np.unique(machine.rules)
+    model.mean_, model.scale_, model.n_features_in_ = 0, 1, len(machine.corners) - 1
+    return model
+
+
 def activations(machine, X, recordings=None):
-    X = np.reshape(X, (len(X), -1))
-    replay = Replay(X, np.zeros(len(X)) if recordings is None else recordings, machine.rules.max() + 1)
-    return replay.activations(Machines(machine.rules, machine.conditions[None], machine.corners[None]))
+    return with_machine(machine).predict_proba(np.reshape(X, (len(X), -1)), recordings)
 
 
 def test_a_machine_on_paper():
@@ -76,9 +82,22 @@ def test_machines_that_run_side_by_side_have_the_errors_that_each_has_alone(coun
     rng = np.random.default_rng(0)
     X, truth, recordings = rng.normal(size=(60, 2)), rng.integers(-1, 3, 60), np.arange(60) // 25
     rules, conditions, corners = (np.array(parts) for parts in zip(*machines, strict=True))
-    together = Replay(X, recordings, 3, truth).errors(Machines(rules[0], conditions, corners))
+    side_by_side = Machines(rules[0], conditions, corners)
+    together = mean_errors(side_by_side, X.astype(np.float32), truth, recording_slices(recordings))
     alone = [abs(activations(machine, X, recordings) - np.eye(3)[truth])[truth >= 0].mean() for machine in machines]
     np.testing.assert_allclose(together, alone, rtol=1e-5)
+
+
+@given(st.integers(0, 10_000), st.sets(st.integers(1, 39)))
+def test_a_machine_that_resumes_gives_what_it_gives_for_the_whole_recording(seed, cuts):
+    machine, X = random_machine(seed)
+    model = with_machine(machine)
+    state, parts = None, []
+    for rows in np.split(X, sorted(cuts)):
+        model.resume(-rows, state)  # A state can be used twice.
+        probabilities, state = model.resume(rows, state)
+        parts.append(probabilities)
+    np.testing.assert_array_equal(np.concatenate(parts), model.predict_proba(X))
 
 
 @given(st.integers(0, 10_000))

@@ -9,7 +9,7 @@ from sklearn.neural_network import MLPClassifier
 
 from harx.classifiers import PatternNet
 from harx.classifiers.conjugate_gradient import descend
-from harx.classifiers.pattern_net import Pass, best_before_failures, first_weights, layers
+from harx.classifiers.pattern_net import ForwardPass, best_before_failures, first_weights, layers
 
 
 class Rosenbrock:
@@ -67,16 +67,16 @@ def test_the_loss_is_that_of_scikit_learns_network_with_the_same_weights(small):
     theirs = MLPClassifier((5,), activation="tanh").partial_fit(X, codes, classes=[0, 1, 2])
     theirs.coefs_ = [hidden_weights[:, :-1].T, output_weights.T]
     theirs.intercepts_ = [hidden_weights[:, -1], output_bias[:, 0]]
-    assert Pass(inputs, codes, 5, weights).loss == pytest.approx(log_loss(codes, theirs.predict_proba(X)))
+    assert ForwardPass(inputs, codes, 5, weights).loss == pytest.approx(log_loss(codes, theirs.predict_proba(X)))
 
 
 def test_the_derivatives_equal_finite_differences(small):
     inputs, codes, weights = small
 
     def loss(at):
-        return Pass(inputs, codes, 5, at).loss
+        return ForwardPass(inputs, codes, 5, at).loss
 
-    point = Pass(inputs, codes, 5, weights)
+    point = ForwardPass(inputs, codes, 5, weights)
     np.testing.assert_allclose(point.gradient(), optimize.approx_fprime(weights, loss), atol=1e-6)
     direction = np.random.default_rng(0).normal(size=len(weights))
     step = 1e-4

@@ -123,19 +123,6 @@ def test_two_runs_at_once_into_one_folder_are_both_whole(spec, read_csv):
     assert not list(Path("out").rglob(".*"))
 
 
-@pytest.mark.slow
-@pytest.mark.parametrize("suffix", ["nbc", "nbi"])
-def test_a_damaged_compiled_kernel_is_compiled_again_and_kept(tmp_path, suffix):
-    Path("kernel.py").write_text("from harx.core.compiled import compiled\n@compiled\ndef f(x): return x + 1")
-    command = [sys.executable, "-c", "from kernel import f; print(f(1), sum(f.stats.cache_hits.values()))"]
-    environment = os.environ | {"NUMBA_CACHE_DIR": str(tmp_path / "numba")}
-    subprocess.check_output(command, env=environment)
-    (file,) = tmp_path.rglob(f"*.{suffix}")
-    file.write_bytes(b"")
-    outputs = [subprocess.check_output(command, env=environment).split() for _ in range(2)]
-    assert outputs == [[b"2", b"0"], [b"2", b"1"]]
-
-
 def test_recordings_from_another_process_are_kept_for_this_one(monkeypatch):
     pickled = pickle.dumps(harx.load_dataset("simulated", people=2, seconds=4))
     eviction.close_all()

@@ -177,8 +177,8 @@ def test_kernels_are_kept_even_if_the_packages_folder_cannot_be_written(tmp_path
     (tmp_path / "locked/kernel.py").write_text(
         "from harx.core.compiled import compiled\n@compiled\ndef f(x): return x + 1"
     )
-    script = "from locked.kernel import f; f(1); print(sum(f.stats.cache_hits.values()))"
-    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "user")}
+    script = "from locked.kernel import f; f(1)"
+    environment = os.environ | {"XDG_CACHE_HOME": str(tmp_path / "user"), "NUMBA_DEBUG_CACHE": "1"}
     environment.pop("NUMBA_CACHE_DIR", None)
-    hits = [subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) for _ in range(2)]
-    assert hits == ["0\n", "1\n"]
+    logs = [subprocess.check_output([sys.executable, "-c", script], env=environment, text=True) for _ in range(2)]
+    assert ["data loaded" in log for log in logs] == [False, True]

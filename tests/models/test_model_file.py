@@ -8,6 +8,7 @@ stored, so they are never written again: a new chain adds its own to format3, by
 HARX_TEST_MODELS.
 """
 
+import copy
 import io
 import json
 import os
@@ -30,7 +31,9 @@ from sklearn.svm import SVC
 from harx import HarxWarning, InputError, cli
 from harx.classifiers import KNN, MLP, SVM, DecisionTree, LogisticRegression, NaiveBayes
 from harx.classifiers.base import Standard
-from harx.models import model_file, plain, skops_objects, state
+from harx.classifiers.plain import PLAIN_FORMS
+from harx.models import model_file, skops_objects, state
+from harx.models.migration import migrated
 from harx.spec.registry import components
 
 FIRST = ROOT / "tests/data/format1"
@@ -139,8 +142,8 @@ def test_scikit_learns_networks_and_machines_in_old_files_become_arrays(wrapper,
     X, new = rng.normal(size=(2, 80, 6)) + y[:, None] * rng.normal(size=6)
     old = sklearn.base.clone(wrapper).fit(X, y)
     old.model_ = sklearn.base.clone(model).fit(old._scaled(X), y)
-    made = plain.made_plain(old)
-    assert isinstance(made.model_, plain.KINDS)
+    made = migrated(copy.copy(old))
+    assert isinstance(made.model_, PLAIN_FORMS)
     np.testing.assert_allclose(made.predict_proba(new), old.predict_proba(new), atol=1e-5)
 
 

@@ -1,16 +1,18 @@
-"""The bases of the classifiers: one for any, and one for those that wrap a scikit-learn model."""
+"""The bases of the classifiers: one for any, and one for those that are a model behind a scaler."""
 
 from typing import Any, ClassVar, Literal, Self
 
 import numpy as np
 from scipy.special import softmax
 from sklearn.base import ClassifierMixin
-from sklearn.dummy import DummyClassifier
 from sklearn.preprocessing import MinMaxScaler, StandardScaler
 
+from harx.classifiers.plain import Scaler, single_class
 from harx.selection.base import Supervised
 
 Scale = Literal["none", "unit", "symmetric", "standard"]
+RANGES = {"unit": (0, 1), "symmetric": (-1, 1)}
+VALUES_PER_SCALER = 2**19
 
 
 class Classifier(ClassifierMixin, Supervised):
@@ -51,12 +53,14 @@ class Classifier(ClassifierMixin, Supervised):
 
 
 class Standard(Classifier):
-    """One of scikit-learn's classifiers behind a scaler, both fitted on the training rows. A subclass has `_build`.
+    """A model behind a scaler, both fitted on the training rows.
+
+    A subclass has `_build`, which gives a scikit-learn classifier, or `_learn`, which gives one of the plain forms.
 
     scale: How inputs are scaled: none, unit (0 to 1), symmetric (-1 to 1) or standard (mean 0, deviation 1).
 
     Attributes:
-        scaler_: The fitted scaler, or None.
+        scaler_: The fitted Scaler, or None.
         model_: The fitted model, which knows the classes by their places in `classes_`.
 
     Example:
@@ -78,18 +82,18 @@ class Standard(Classifier):
         """The unfitted model, for training data of this size."""
         raise NotImplementedError
 
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Any:
+        """The fitted model, for scaled rows and the numbers of their classes."""
+        rows, features = X.shape
+        return self._build(rows, features, len(self.classes_)).fit(X, codes)
+
     def fit(self, X: Any, y: Any) -> Self:
         """Fit the scaler and then the model on X, which is (rows, features), and the classes in y."""
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
-        scalers = {"unit": MinMaxScaler(), "symmetric": MinMaxScaler((-1, 1)), "standard": StandardScaler()}
         scale = getattr(self, "scale", "none")  # A subclass that needs no scaling has no such parameter.
-        self.scaler_ = scalers[scale].fit(X) if scale in scalers else None
-        rows, features = X.shape
-        model = self._build(rows, features, len(self.classes_))
-        if len(self.classes_) == 1:  # Many models refuse, and there is nothing to learn.
-            model = DummyClassifier()
-        self.model_ = model.fit(self._scaled(X), codes)
+        self.scaler_ = None if scale == "none" else fit_scaler(X, scale)
+        self.model_ = self._learn(self._scaled(X), codes) if len(self.classes_) > 1 else single_class(X.shape[1])
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -103,6 +107,18 @@ class Standard(Classifier):
         return softmax(margins, axis=1)
 
     def _scaled(self, X: np.ndarray) -> np.ndarray:
-        if self.scaler_ is not None:
-            X = self.scaler_.transform(X)
-        return X.astype(self._dtype, copy=False)
+        if self.scaler_ is None:
+            return X.astype(self._dtype, copy=False)
+        return self.scaler_.transform(X, np.empty_like(X, self._dtype))
+
+
+def fit_scaler(X: np.ndarray, scale: str) -> Scaler:
+    """The scaler that gives each column of X this scale: unit, symmetric or standard."""
+    if scale in RANGES:
+        fitted = MinMaxScaler(RANGES[scale]).fit(X)
+        return Scaler(factor=fitted.scale_, offset=fitted.min_)
+    # StandardScaler copies all that it is given, so it gets a few columns at a time. One alone would round otherwise.
+    parts = max(1, min(X.size // VALUES_PER_SCALER, X.shape[1] // 2))
+    scalers = [StandardScaler().fit(columns) for columns in np.array_split(X, parts, axis=1)]
+    means = np.concatenate([each.mean_ for each in scalers])
+    return Scaler(mean=means, deviation=np.concatenate([each.scale_ for each in scalers]))

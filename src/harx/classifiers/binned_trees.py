@@ -10,7 +10,6 @@ squared for Gini, and c log2 c for entropy.
 from typing import Any, NamedTuple
 
 import numpy as np
-from numba.cpython.unsafe.numbers import trailing_zeros
 
 from harx.core.compiled import compiled, inner
 from harx.core.entropy import clogc
@@ -19,6 +18,7 @@ BINS = 256
 COLUMNS_AT_ONCE = 16  # while binning, so that they stay in the processor's cache
 ONE = np.uint64(1)  # Numba would make a float of an unsigned number plus a signed one.
 WORD_BITS = np.uint64(64)  # `occupied` has a bit for each bin, in words of this size.
+MANTISSA_BITS, EXPONENT_BIAS = np.uint64(52), np.uint64(1023)  # of a float in double precision
 
 # The columns of `sample`, which lists the rows that a tree is grown on. The weight is how often a row was drawn.
 ROW, CLASS, WEIGHT = range(3)
@@ -102,6 +102,7 @@ def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
     for first in range(0, features, COLUMNS_AT_ONCE):
         part = slice(first, first + COLUMNS_AT_ONCE)
         columns = np.array(X[:, part].T, order="C")
+        # Equal values share a bin, so their order does not matter, and the quicker unstable sort will do.
         _fill_bins(columns, columns.argsort(axis=1), bins[part], lowest[part], highest[part])
     return bins, lowest, highest
 
@@ -261,7 +262,7 @@ def _best_split(
         marks = occupied[word]
         occupied[word] = 0
         while marks:
-            b = word * WORD_BITS + trailing_zeros(marks)  # type: ignore[call-arg]
+            b = word * WORD_BITS + _lowest_bit(marks)
             marks &= marks - ONE  # This clears the lowest mark.
             if left_weight > 0:
                 right_weight = np.uint64(weight) - left_weight
@@ -287,6 +288,13 @@ def _best_split(
             present[b, 0] = 0
             previous = b
     return best_gain, last_left, first_right
+
+
+@inner
+def _lowest_bit(word: np.uint64) -> np.uint64:
+    """The place of the lowest bit that is set. That bit alone is a power of two, whose exponent a float holds."""
+    power = word & ~(word - ONE)
+    return (np.float64(power).view(np.uint64) >> MANTISSA_BITS) - EXPONENT_BIAS
 
 
 @inner

@@ -1,27 +1,26 @@
-"""A weighted vote of extra trees and a linear model.
-
-Only arrays are kept of scikit-learn's estimators, so that a saved model does not depend on its version.
-"""
+"""A weighted vote of extra trees and a linear model."""
 
 import math
+import warnings
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
 from pydantic import Field
 from scipy.special import softmax
-from sklearn.preprocessing import StandardScaler
+from sklearn.ensemble import ExtraTreesClassifier
+from sklearn.exceptions import ConvergenceWarning
+from sklearn.linear_model import LogisticRegression
 from sklearn.utils import check_random_state
 
-from harx.classifiers import extra_trees, logistic
-from harx.classifiers.base import Classifier
-from harx.classifiers.forest import from_scikit_learn
+from harx.classifiers import extra_trees
+from harx.classifiers.base import Classifier, fit_scaler
+from harx.classifiers.forest import RandomForest, from_scikit_learn
+from harx.classifiers.plain import Linear, log_odds
 from harx.core.component import Count, Positive, Seed
 from harx.selection.base import highest_first
 
 CLIP = 4  # deviations. A new wearer's stray feature must not outvote the rest of a linear model.
 LINEAR_ITERATIONS = 60
-COLUMNS_AT_ONCE = 128
-VALUES_AT_ONCE = 2**16  # while scaling, so that they stay in the processor's cache
 
 # The small forest that chooses the trees' features.
 SCREENING_TREES = 20
@@ -42,7 +41,7 @@ class Blend(Classifier, name="blend"):
     c: The inverse strength of the linear model's L2 penalty.
     balanced: Let each activity count the same, however many windows it has.
     random_state: The seed of the trees.
-    implementation: Whose code fits the two models. harx's compiled code is the quicker. It draws other trees
+    implementation: Whose code grows the trees. harx's compiled code is the quicker. It draws other trees
         from a seed, so its scores differ from scikit-learn's as those of another seed do.
 
     Returns:
@@ -77,98 +76,71 @@ class Blend(Classifier, name="blend"):
         """Fit each model that has a share of the vote on X, which is (rows, features), and the classes in y."""
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
-        self.mean_, self.scale_ = _means_and_deviations(X)
-        X = self._scaled(X)
+        self.scaler_ = fit_scaler(X, "standard")
         if len(self.classes_) == 1:  # There is nothing to learn.
             return self
-        self.columns_ = np.arange(X.shape[1])
-        if self.implementation == "compiled":
-            self._fit_compiled(X, codes)
-        else:
-            self._fit_by_scikit_learn(X, codes)
+        # Each model gets the rows in the layout that it needs, so that only one copy of them is held at a time.
+        if self.linear > 0:
+            self.linear_ = self._fit_linear(self._scaled(X, "C"), codes)
+        if self.linear < 1:
+            rng = check_random_state(self.random_state)
+            scaled = self._scaled(X, "F")
+            self.columns_ = np.arange(X.shape[1])
+            if X.shape[1] > self.tree_features:
+                self.columns_ = highest_first(self._importances(scaled, codes, rng))[: self.tree_features]
+                scaled = scaled[:, self.columns_]
+            self.trees_ = self._fit_trees(scaled, codes, rng)
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """The weighted vote, as (rows, classes)."""
-        X = self._scaled(self._ready(X))
+        X = self._scaled(self._ready(X), "C")
         if len(self.classes_) == 1:
             return np.ones((len(X), 1))
         votes = np.zeros((len(X), len(self.classes_)))
         if self.linear > 0:
-            votes += self.linear * self._linear_probabilities(X)
+            votes += self.linear * softmax(self.linear_.decision_function(X), axis=1)
         if self.linear < 1:
-            votes += (1 - self.linear) * self.trees_.predict_proba(X[:, self.columns_])
+            votes += (1 - self.linear) * self.trees_.predict_proba(X.take(self.columns_, axis=1).astype(np.float64))
         return votes / votes.sum(axis=1, keepdims=True)
 
-    def _scaled(self, X: np.ndarray) -> np.ndarray:
-        scaled = np.empty(X.shape, np.float32)
-        step = max(1, VALUES_AT_ONCE // X.shape[1])
-        for start in range(0, len(X), step):
-            few = X[start : start + step] - self.mean_
-            few /= self.scale_
-            few.clip(-CLIP, CLIP, out=scaled[start : start + step])
-        return scaled
+    def _scaled(self, X: np.ndarray, order: Literal["C", "F"]) -> np.ndarray:
+        scaled = self.scaler_.transform(X, np.empty(X.shape, np.float32, order))
+        return scaled.clip(-CLIP, CLIP, out=scaled)
 
-    def _fit_compiled(self, X: np.ndarray, codes: np.ndarray) -> None:
+    @property
+    def _class_weight(self) -> str | None:
+        return "balanced" if self.balanced else None
+
+    def _fit_linear(self, X: np.ndarray, codes: np.ndarray) -> Linear:
+        linear = LogisticRegression(C=self.c, class_weight=self._class_weight, max_iter=LINEAR_ITERATIONS)
+        with warnings.catch_warnings(action="ignore", category=ConvergenceWarning):  # It is meant to stop early.
+            linear.fit(X, codes)
+        return log_odds(linear.coef_.T.astype(np.float64), linear.intercept_)
+
+    def _importances(self, X: np.ndarray, codes: np.ndarray, rng: np.random.RandomState) -> np.ndarray:
+        """How much a small forest uses each feature."""
         rows, features = X.shape
-        sizes = np.bincount(codes)
-        weights = sizes.mean() / sizes if self.balanced else np.ones(len(sizes))
-        if self.linear > 0:
-            self.coef_, self.intercept_ = logistic.fit(X, codes, weights, self.c, LINEAR_ITERATIONS)
-        if self.linear == 1:
-            return
-        rng = check_random_state(self.random_state)
-        columns = np.ascontiguousarray(X.T)
-        if features > self.tree_features:
-            samples = rng.randint(rows, size=(SCREENING_TREES, min(rows, SCREENING_ROWS)))
+        sample_size = min(rows, SCREENING_ROWS)
+        smallest_leaf = min(SCREENING_LEAF, 1 + rows // ROWS_PER_LEAF_ROW)
+        if self.implementation == "compiled":
+            samples = rng.randint(rows, size=(SCREENING_TREES, sample_size))
             choices = max(1, int(SCREENING_FEATURES * features))
-            screen = extra_trees.grow(columns, codes, weights, samples, rng, choices, _screening_leaf(rows))
-            self.columns_ = highest_first(screen.importances)[: self.tree_features]
-        every_row = [np.arange(rows)] * self.trees
-        choices = math.isqrt(len(self.columns_))
-        self.trees_ = extra_trees.grow(columns[self.columns_], codes, weights, every_row, rng, choices).forest
+            return extra_trees.grow(X, codes, self.balanced, samples, rng, choices, smallest_leaf).importances
+        screen = ExtraTreesClassifier(
+            SCREENING_TREES,
+            max_features=SCREENING_FEATURES,
+            min_samples_leaf=smallest_leaf,
+            bootstrap=True,
+            max_samples=sample_size,
+            class_weight=self._class_weight,
+            random_state=self.random_state,
+        )
+        return screen.fit(X, codes).feature_importances_
 
-    def _fit_by_scikit_learn(self, X: np.ndarray, codes: np.ndarray) -> None:
-        from sklearn.ensemble import ExtraTreesClassifier
-        from sklearn.linear_model import LogisticRegression
-
-        rows, features = X.shape
-        class_weight = "balanced" if self.balanced else None
-        if self.linear > 0:
-            linear = LogisticRegression(C=self.c, class_weight=class_weight, max_iter=LINEAR_ITERATIONS).fit(X, codes)
-            self.coef_ = linear.coef_
-            self.intercept_ = linear.intercept_
-        if self.linear == 1:
-            return
-        if features > self.tree_features:
-            screen = ExtraTreesClassifier(
-                SCREENING_TREES,
-                max_features=SCREENING_FEATURES,
-                min_samples_leaf=_screening_leaf(rows),
-                bootstrap=True,
-                max_samples=min(rows, SCREENING_ROWS),
-                class_weight=class_weight,
-                random_state=self.random_state,
-            )
-            screen.fit(np.asfortranarray(X), codes)
-            self.columns_ = highest_first(screen.feature_importances_)[: self.tree_features]
-        trees = ExtraTreesClassifier(self.trees, class_weight=class_weight, random_state=self.random_state)
-        trees.fit(np.asfortranarray(X[:, self.columns_]), codes)
-        self.trees_ = from_scikit_learn(trees)
-
-    def _linear_probabilities(self, X: np.ndarray) -> np.ndarray:
-        margins = X @ self.coef_.T.astype(np.float64) + self.intercept_
-        if len(self.coef_) == 1:  # Two classes have one margin: the log odds of the second.
-            margins = np.column_stack([np.zeros(len(X)), margins])
-        return softmax(margins, axis=1)
-
-
-def _means_and_deviations(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """A few columns at a time, since the scaler makes copies of all that it is given."""
-    parts = np.array_split(X, max(1, X.shape[1] // COLUMNS_AT_ONCE), axis=1)
-    scalers = [StandardScaler().fit(part) for part in parts]
-    return np.concatenate([each.mean_ for each in scalers]), np.concatenate([each.scale_ for each in scalers])
-
-
-def _screening_leaf(rows: int) -> int:
-    return min(SCREENING_LEAF, 1 + rows // ROWS_PER_LEAF_ROW)
+    def _fit_trees(self, X: np.ndarray, codes: np.ndarray, rng: np.random.RandomState) -> RandomForest:
+        if self.implementation == "compiled":
+            every_row = [np.arange(len(X))] * self.trees
+            return extra_trees.grow(X, codes, self.balanced, every_row, rng, math.isqrt(X.shape[1])).forest
+        trees = ExtraTreesClassifier(self.trees, class_weight=self._class_weight, random_state=self.random_state)
+        return from_scikit_learn(trees.fit(X, codes))

@@ -17,22 +17,25 @@ START, STOP, CHILD, FEATURE = range(4)
 RANDOM_BITS = 31  # of each step of the generator
 
 
-class Grown(NamedTuple):
+class GrownForest(NamedTuple):
     forest: RandomForest
     importances: np.ndarray  # each feature's share of a tree's fall in impurity, summed over the trees
 
 
 def grow(
-    columns: np.ndarray,
+    X: np.ndarray,
     codes: np.ndarray,
-    class_weights: np.ndarray,
+    balanced: bool,
     samples: Iterable[np.ndarray],
     rng: np.random.RandomState,
     choices: int,
     smallest_leaf: int = 1,
-) -> Grown:
-    """A tree on each sample of row numbers. `columns` is (features, rows), C-contiguous and in single precision."""
-    classes = len(class_weights)
+) -> GrownForest:
+    """A tree on each sample of row numbers. X is in single precision, and is copied unless it lies column by column."""
+    columns = np.ascontiguousarray(X.T)
+    sizes = np.bincount(codes)
+    classes = len(sizes)
+    class_weights = sizes.mean() / sizes if balanced else np.ones(classes)
     trees = []
     importances = np.zeros(len(columns))
     for sample in samples:
@@ -50,7 +53,7 @@ def grow(
         shares = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
         trees.append(Trees(nodes[:size, CHILD].copy(), nodes[:size, FEATURE].copy(), thresholds[:size].copy(), shares))
         importances += falls / (falls.sum() or 1)
-    return Grown(from_trees(trees, np.arange(classes), len(columns)), importances)
+    return GrownForest(from_trees(trees, np.arange(classes), len(columns)), importances)
 
 
 @compiled

@@ -5,13 +5,13 @@ state's activation and its conditions. The next activations are the shares of th
 target of. Where nothing fires, they stay.
 """
 
-from typing import Any, NamedTuple
+from itertools import pairwise
+from typing import NamedTuple
 
 import numpy as np
 
-from harx.core import lanes
+from harx.classifiers.plain import row_batches
 from harx.core.compiled import compiled, inner
-from harx.core.lanes import LANES, greater, if_above, lesser, load, repeated, store
 
 # A condition is a set of three fuzzy labels, as bits. With all three it always holds.
 LOW, MEDIUM, HIGH = 1, 2, 4
@@ -25,6 +25,7 @@ MIN_RAMP_WIDTH = 1e-6  # Two corners that coincide make a steep ramp, and no div
 MIN_FIRING = 1e-9  # With less in all, nothing has fired.
 IN_STATE = 0.5  # Time in a state counts while its activation is above this.
 UNLABELLED = -1
+ZERO, ONE = np.float32(0), np.float32(1)  # Python's own numbers would bring in double precision.
 
 
 class Machines(NamedTuple):
@@ -34,6 +35,30 @@ class Machines(NamedTuple):
     conditions: np.ndarray  # (machines, rules, inputs + 1)
     # (machines, inputs + 1, 4). Low fades into medium from the first corner to the second, and medium into high after.
     corners: np.ndarray
+
+
+class MachineState(NamedTuple):
+    """All that machines remember from one window to the next. Both arrays are (states, machines)."""
+
+    activations: np.ndarray
+    windows_in_state: np.ndarray
+
+    @classmethod
+    def initial(cls, states: int, machines: int) -> "MachineState":
+        """At the start of a recording, all states are equally active."""
+        return cls(np.full((states, machines), 1 / states, np.float32), np.zeros((states, machines), np.float32))
+
+
+class RuleTables(NamedTuple):
+    """Machines as the compiled loop reads them. They lie along the last axis, so that several run at once."""
+
+    rules: np.ndarray
+    ramps: np.ndarray  # (inputs + 1, 4, machines)
+    used_inputs: np.ndarray  # those on which any machine has a condition
+    clauses: np.ndarray  # (clauses, 2): each rule and input for which any machine has a condition
+    # (clauses, 3, machines). A condition's degree is the first, plus the others times the input's two ramps.
+    clause_weights: np.ndarray
+    time_labels: np.ndarray  # (rules, 3, machines): 1 where the rule accepts a short, a medium or a long time
 
 
 def memberships(values: np.ndarray, corners: np.ndarray) -> np.ndarray:
@@ -47,138 +72,142 @@ def memberships(values: np.ndarray, corners: np.ndarray) -> np.ndarray:
     return np.stack([1 - not_low, not_low - high, high], axis=-1)
 
 
-class Replay:
-    """Windows in time order, laid out so that many machines can run over them.
+def rule_tables(machines: Machines) -> RuleTables:
+    accepts = (machines.conditions[..., None] & [LOW, MEDIUM, HIGH]) > 0
+    clauses = np.argwhere((machines.conditions[:, :, :-1] != ANY).any(axis=0))
+    rule, feature = clauses.T
+    clause_weights = np.diff(accepts[:, rule, feature].astype(np.int8), prepend=np.int8(0))
+    corners = machines.corners.astype(np.float32)
+    starts, ends = corners[..., ::2], corners[..., 1::2]
+    slopes = 1 / np.maximum(ends - starts, MIN_RAMP_WIDTH)
 
-    `truth` is the number of each window's state, or UNLABELLED.
-    """
+    def machines_last(values: np.ndarray) -> np.ndarray:
+        return np.array(np.moveaxis(values, 0, -1), np.float32, order="C")
 
-    def __init__(self, X: np.ndarray, recordings: np.ndarray, states: int, truth: np.ndarray | None = None) -> None:
-        self.inputs = np.array(X, np.float32, order="C")
-        self.begins = np.append(True, recordings[1:] != recordings[:-1])
-        self.truth = np.full(len(X), UNLABELLED, np.int64) if truth is None else truth.astype(np.int64)
-        self.states = states
-        self._labelled = max(1, np.count_nonzero(self.truth != UNLABELLED))
-
-    def activations(self, machine: Machines) -> np.ndarray:
-        """Of one machine, as (windows, states)."""
-        activations = np.empty((len(self.inputs), self.states), np.float32)
-        self._lacking(machine, activations)
-        return activations
-
-    def errors(self, machines: Machines) -> np.ndarray:
-        """The mean absolute error of each machine's activations, over the labelled windows."""
-        lacking = self._lacking(machines, np.empty((0, self.states), np.float32))
-        # What the true state lacks, the others have too much of.
-        return 2 * (lacking / self._labelled) / self.states
-
-    def _lacking(self, machines: Machines, activations: np.ndarray) -> np.ndarray:
-        """For each machine, the sum over the labelled windows of the activation that the true state lacks."""
-        rules = np.array(machines.rules, np.uint64, order="C")  # Unsigned, to spare Numba's check for a negative index.
-        asks = (machines.conditions[..., None] & [LOW, MEDIUM, HIGH]) > 0
-        # An input's condition runs along the two ramps: from its degree at low, by the two differences.
-        degrees = _in_lanes(np.diff(asks[:, :, :-1].astype(np.int8), prepend=np.int8(0)))
-        timings = _in_lanes(asks[:, :, -1])
-        ramps = _in_lanes(_ramps(machines.corners.astype(np.float32)))
-        is_asked = _in_lanes(machines.conditions[:, :, :-1] != ANY).max(axis=-1) > 0
-
-        windows = (self.inputs, self.begins, self.truth)
-        risen = lanes.empty(self.inputs.shape[1], 2)
-        state = lanes.empty(5, self.states)
-        lacking = np.zeros((len(ramps), LANES))
-        for group, asked in enumerate(is_asked):
-            # Only the conditions that one of the group's machines has are worked out.
-            rule_of, input_of = np.nonzero(asked)
-            first_condition = np.searchsorted(rule_of, np.arange(len(rules) + 1))
-            own_degrees = lanes.aligned(degrees[group][asked])
-            conditions = (first_condition, input_of.astype(np.uint64), own_degrees, timings[group])
-            labels = (np.unique(input_of).astype(np.uint64), ramps[group])
-            _step_through_time(*windows, rules, *conditions, *labels, risen, state, lacking[group], activations)
-        return lacking.ravel()[: len(machines.conditions)]
+    # Unsigned indices spare Numba's check for a negative one.
+    return RuleTables(
+        rules=np.array(machines.rules, np.uint64, order="C"),
+        ramps=machines_last(np.concatenate([starts, slopes], axis=-1)),
+        used_inputs=np.unique(feature).astype(np.uint64),
+        clauses=np.array(clauses, np.uint64, order="C"),
+        clause_weights=machines_last(clause_weights),
+        time_labels=machines_last(accepts[:, :, -1]),
+    )
 
 
-def _ramps(corners: np.ndarray) -> np.ndarray:
-    starts = corners[..., ::2]
-    ends = corners[..., 1::2]
-    return np.concatenate([starts, 1 / np.maximum(ends - starts, MIN_RAMP_WIDTH)], axis=-1)
+def recording_slices(recordings: np.ndarray) -> list[slice]:
+    """The rows of each recording, given each row's recording in time order."""
+    changes = np.flatnonzero(recordings[1:] != recordings[:-1]) + 1
+    return [slice(start, stop) for start, stop in pairwise([0, *changes, len(recordings)])]
 
 
-def _in_lanes(values: np.ndarray) -> np.ndarray:
-    """(machines, ...) as (groups, ..., LANES). Machines are repeated to fill the last group."""
-    groups = -(-len(values) // LANES)
-    filled = np.resize(values, (groups, LANES, *values.shape[1:]))
-    return lanes.aligned(np.moveaxis(filled, 1, -1))
-
-
-@inner
-def _ramp(value: Any, start: np.ndarray, slope: np.ndarray) -> Any:
-    risen = (value - load(start)) * load(slope)
-    return lesser(repeated(np.float32(1)), greater(repeated(np.float32(0)), risen))
+def mean_errors(machines: Machines, X: np.ndarray, truth: np.ndarray, recordings: list[slice]) -> np.ndarray:
+    """The mean absolute error of each machine's activations. `truth` is each window's state, or UNLABELLED."""
+    states = int(machines.rules.max()) + 1
+    count = len(machines.conditions)
+    tables = rule_tables(machines)
+    shortfalls = np.zeros(count)
+    for rows in recordings:
+        state = MachineState.initial(states, count)
+        for batch in row_batches(rows.stop - rows.start, states * count):
+            _add_shortfalls(advance(tables, state, X[rows][batch]), truth[rows][batch], shortfalls)
+    labelled = int(np.count_nonzero(truth != UNLABELLED))
+    # What the true state lacks, the others have too much of.
+    return 2 * (shortfalls / labelled) / states
 
 
 @compiled
-def _step_through_time(
-    inputs: np.ndarray,
-    begins: np.ndarray,
-    truth: np.ndarray,
-    rules: np.ndarray,
-    first_condition: np.ndarray,
-    input_of: np.ndarray,
-    degrees: np.ndarray,
-    timings: np.ndarray,
-    used: np.ndarray,
-    ramps: np.ndarray,
-    risen: np.ndarray,
-    state: np.ndarray,
-    lacking: np.ndarray,
-    activations: np.ndarray,
-) -> None:
-    """Run a machine in each lane, and add to `lacking`. If `activations` has rows, it gets the first machine's."""
-    zero, one = repeated(np.float32(0)), repeated(np.float32(1))
-    clock = ramps[len(ramps) - 1]
-    active = state[0]
-    spent = state[1]  # windows in each state so far
-    not_short, long = state[2], state[3]  # the two ramps of that time
-    gained = state[4]  # the firing into each state, in this window
-    states = len(active)
-    for t in range(len(inputs)):
-        for s in range(states):
-            if begins[t]:
-                store(active[s], repeated(np.float32(1 / states)))
-                store(spent[s], zero)
-            store(gained[s], zero)
-            store(not_short[s], _ramp(load(spent[s]), clock[LOWER_START], clock[LOWER_SLOPE]))
-            store(long[s], _ramp(load(spent[s]), clock[UPPER_START], clock[UPPER_SLOPE]))
+def _add_shortfalls(activations: np.ndarray, truth: np.ndarray, shortfalls: np.ndarray) -> None:
+    """Add to each machine's sum what the true state's activation lacks of 1, in each labelled window."""
+    for window in range(len(truth)):
+        true_state = truth[window]
+        if true_state != UNLABELLED:
+            for machine in range(len(shortfalls)):
+                shortfalls[machine] = shortfalls[machine] + 1 - activations[window, true_state, machine]
 
-        for i in range(len(used)):
-            feature = used[i]
-            value = repeated(inputs[t, feature])
-            store(risen[feature, 0], _ramp(value, ramps[feature, LOWER_START], ramps[feature, LOWER_SLOPE]))
-            store(risen[feature, 1], _ramp(value, ramps[feature, UPPER_START], ramps[feature, UPPER_SLOPE]))
 
-        total = zero
-        for rule in range(len(rules)):
-            firing = one
-            for i in range(np.uint64(first_condition[rule]), np.uint64(first_condition[rule + 1])):
-                not_low, high = load(risen[input_of[i], 0]), load(risen[input_of[i], 1])
-                degree = load(degrees[i, 0]) + load(degrees[i, 1]) * not_low + load(degrees[i, 2]) * high
-                firing = lesser(firing, degree)
-            source, target = rules[rule, SOURCE], rules[rule, TARGET]
-            if_short = load(timings[rule, 0]) * (one - load(not_short[source]))
-            if_medium = load(timings[rule, 1]) * (load(not_short[source]) - load(long[source]))
-            timely = if_short + if_medium + load(timings[rule, 2]) * load(long[source])
-            strength = lesser(lesser(greater(firing, zero), timely), load(active[source]))
-            store(gained[target], load(gained[target]) + strength)
-            total = total + strength
+@compiled
+def advance(tables: RuleTables, state: MachineState, X: np.ndarray) -> np.ndarray:
+    """Take the machines through these windows, which changes `state`. Returns (windows, states, machines)."""
+    states, machines = state.activations.shape
+    history = np.empty((len(X), states, machines), np.float32)
+    ramp_heights = np.empty((X.shape[1], 2, machines), np.float32)
+    firing = np.empty((len(tables.rules), machines), np.float32)
+    inflow = np.empty((states + 1, machines), np.float32)
+    for window in range(len(X)):
+        _fuzzify(tables, X[window], ramp_heights)
+        _fire_by_state(tables, state, firing)
+        _limit_by_inputs(tables, ramp_heights, firing)
+        _share_out(tables, firing, inflow, state)
+        for each in range(states):
+            for machine in range(machines):
+                history[window, each, machine] = state.activations[each, machine]
+    return history
 
-        for s in range(states):
-            share = if_above(total, repeated(np.float32(MIN_FIRING)), load(gained[s]) / total, load(active[s]))
-            store(gained[s], share)
-            store(spent[s], if_above(share, repeated(np.float32(IN_STATE)), load(spent[s]) + one, zero))
-        # A swap, since a store that might leave a lane as it is becomes a masked one, which some processors do slowly.
-        active, gained = gained, active
-        for s in range(states if len(activations) else 0):
-            activations[t, s] = active[s, 0]
-        if truth[t] != UNLABELLED:
-            for lane in range(LANES):
-                lacking[lane] = lacking[lane] + 1 - active[truth[t], lane]
+
+@inner
+def _ramp_heights(value: np.float32, ramps: np.ndarray, feature: int, machine: int) -> tuple[np.float32, np.float32]:
+    """How far a value is not low, and how far it is high."""
+    not_low = (value - ramps[feature, LOWER_START, machine]) * ramps[feature, LOWER_SLOPE, machine]
+    high = (value - ramps[feature, UPPER_START, machine]) * ramps[feature, UPPER_SLOPE, machine]
+    return min(ONE, max(ZERO, not_low)), min(ONE, max(ZERO, high))
+
+
+@inner
+def _fuzzify(tables: RuleTables, inputs: np.ndarray, heights: np.ndarray) -> None:
+    """Fill `heights` for each input that is used."""
+    for feature in tables.used_inputs:
+        value = inputs[feature]
+        for machine in range(heights.shape[2]):
+            not_low, high = _ramp_heights(value, tables.ramps, feature, machine)
+            heights[feature, 0, machine] = not_low
+            heights[feature, 1, machine] = high
+
+
+@inner
+def _fire_by_state(tables: RuleTables, state: MachineState, firing: np.ndarray) -> None:
+    """Let each rule fire as strongly as its source state is active, and has been so for a time that it accepts."""
+    time_input = len(tables.ramps) - 1
+    accepts = tables.time_labels
+    for rule in range(len(firing)):
+        source = tables.rules[rule, SOURCE]
+        for machine in range(firing.shape[1]):
+            not_short, long = _ramp_heights(state.windows_in_state[source, machine], tables.ramps, time_input, machine)
+            degree = accepts[rule, 0, machine] * (ONE - not_short)
+            degree += accepts[rule, 1, machine] * (not_short - long)
+            degree += accepts[rule, 2, machine] * long
+            firing[rule, machine] = min(degree, state.activations[source, machine])
+
+
+@inner
+def _limit_by_inputs(tables: RuleTables, heights: np.ndarray, firing: np.ndarray) -> None:
+    """Let no rule fire more strongly than any of its conditions holds."""
+    weights = tables.clause_weights
+    for clause in range(len(weights)):
+        rule, feature = tables.clauses[clause, 0], tables.clauses[clause, 1]
+        for machine in range(firing.shape[1]):
+            degree = weights[clause, 0, machine]
+            degree += weights[clause, 1, machine] * heights[feature, 0, machine]
+            degree += weights[clause, 2, machine] * heights[feature, 1, machine]
+            firing[rule, machine] = min(firing[rule, machine], max(ZERO, degree))
+
+
+@inner
+def _share_out(tables: RuleTables, firing: np.ndarray, inflow: np.ndarray, state: MachineState) -> None:
+    """Give each state its share of the firing. `inflow` is room for the firing into each state, and then into all."""
+    states, machines = state.activations.shape
+    inflow[:] = 0
+    for rule in range(len(firing)):
+        target = tables.rules[rule, TARGET]
+        for machine in range(machines):
+            inflow[target, machine] += firing[rule, machine]
+        for machine in range(machines):
+            inflow[states, machine] += firing[rule, machine]
+    for each in range(states):
+        for machine in range(machines):
+            total = inflow[states, machine]
+            has_fired = total > np.float32(MIN_FIRING)
+            active = inflow[each, machine] / total if has_fired else state.activations[each, machine]
+            state.activations[each, machine] = active
+            windows = state.windows_in_state[each, machine] + ONE
+            state.windows_in_state[each, machine] = windows if active > IN_STATE else ZERO

@@ -1,10 +1,21 @@
 """The genetic search that learns a fuzzy state machine's conditions and the corners of its labels."""
 
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, TARGET, UNLABELLED, Machines, Replay, memberships
+from harx.classifiers.fuzzy_machine import (
+    ANY,
+    HIGH,
+    LOW,
+    MEDIUM,
+    TARGET,
+    UNLABELLED,
+    Machines,
+    mean_errors,
+    memberships,
+)
 
 CONDITION_PRICE = 1e-4  # of one more condition, in mean absolute error. It keeps the rules short.
 CORNERS = 4  # of each input's three labels
@@ -37,7 +48,7 @@ class Genes(NamedTuple):
         return Genes(np.vstack([self.conditions, other.conditions]), np.vstack([self.places, other.places]))
 
 
-class Search:
+class GeneticSearch:
     """A search for the machine with these rules that best follows `truth`, the number of each window's state."""
 
     def __init__(
@@ -45,7 +56,7 @@ class Search:
         rules: np.ndarray,
         X: np.ndarray,
         truth: np.ndarray,
-        recordings: np.ndarray,
+        recordings: list[slice],
         horizon: int,
         rng: np.random.RandomState,
     ) -> None:
@@ -53,7 +64,7 @@ class Search:
         self.rules = rules
         self.rng = rng
         self.inputs = X.shape[1]
-        self.replay = Replay(X, recordings, states, truth)
+        self.errors = partial(mean_errors, X=np.array(X, np.float32, order="C"), truth=truth, recordings=recordings)
         times = np.linspace(0, horizon, QUANTILE_STEPS + 1)
         self.quantiles = np.vstack([_quantiles(X[truth != UNLABELLED]), times])
         self.examples = [X[rng.choice(np.flatnonzero(truth == state), EXAMPLES_PER_STATE)] for state in range(states)]
@@ -77,7 +88,7 @@ class Search:
         return Machines(self.rules, genes.conditions, self._corners(genes.places))
 
     def _costs(self, genes: Genes) -> np.ndarray:
-        errors = self.replay.errors(self._machines(genes))
+        errors = self.errors(self._machines(genes))
         conditions_used = (genes.conditions != ANY).sum(axis=(1, 2))
         return errors + CONDITION_PRICE * conditions_used
 

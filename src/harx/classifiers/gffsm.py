@@ -8,8 +8,19 @@ from pydantic import Field
 from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
-from harx.classifiers.fuzzy_machine import ANY, HIGH, LOW, MEDIUM, UNLABELLED, Machines, Replay
-from harx.classifiers.fuzzy_search import Search
+from harx.classifiers.fuzzy_machine import (
+    ANY,
+    HIGH,
+    LOW,
+    MEDIUM,
+    UNLABELLED,
+    Machines,
+    MachineState,
+    advance,
+    recording_slices,
+    rule_tables,
+)
+from harx.classifiers.fuzzy_search import GeneticSearch
 from harx.core.component import Count, Seed
 from harx.core.errors import InputError, suggest
 from harx.core.fitting import labelled
@@ -88,7 +99,7 @@ class GFFSM(Classifier, name="gffsm"):
         self.scale_ = deviations(X)
         truth = np.where(known, np.searchsorted(self.classes_, y), UNLABELLED)
         rng = check_random_state(self.random_state)
-        search = Search(self.rules_, self._scaled(X), truth, _recording_ids(recordings, len(X)), self.horizon, rng)
+        search = GeneticSearch(self.rules_, self._scaled(X), truth, _recordings(recordings, len(X)), self.horizon, rng)
         best, self.loss_curve_ = search.evolve(self.population, self.generations)
         self.conditions_ = best.conditions[0]
         self.corners_ = best.corners[0]
@@ -96,10 +107,33 @@ class GFFSM(Classifier, name="gffsm"):
 
     def predict_proba(self, X: Any, recordings: Any = None) -> np.ndarray:
         """The states' activations, as (rows, classes). Each recording starts with all of them equal."""
-        X = self._scaled(self._ready(X)).clip(-MAX_DEVIATIONS, MAX_DEVIATIONS)
-        replay = Replay(X, _recording_ids(recordings, len(X)), len(self.classes_))
-        machine = Machines(self.rules_, self.conditions_[None], self.corners_[None])
-        return replay.activations(machine).astype(np.float64)
+        X = self._ready(X)
+        return np.concatenate([self._resume(X[rows], None)[0] for rows in _recordings(recordings, len(X))])
+
+    def resume(self, X: Any, state: MachineState | None) -> tuple[np.ndarray, MachineState]:
+        """The activations for the next rows of one recording, and the state to pass with the rows after them.
+
+        `state` is None at the start of a recording. However the rows are divided, they get what `predict_proba` gives.
+
+        Example:
+            >>> X = np.repeat([0.0, 1.0, 0.0, 1.0], 10)[:, None]
+            >>> machine = GFFSM(generations=2, random_state=0).fit(X, X[:, 0])
+            >>> _, state = machine.resume(X[:15], None)
+            >>> rest, _ = machine.resume(X[15:], state)
+            >>> np.array_equal(rest, machine.predict_proba(X)[15:])
+            True
+        """
+        return self._resume(self._ready(X), state)
+
+    def _resume(self, X: np.ndarray, state: MachineState | None) -> tuple[np.ndarray, MachineState]:
+        inputs = self._scaled(X).clip(-MAX_DEVIATIONS, MAX_DEVIATIONS).astype(np.float32, order="C")
+        tables = rule_tables(Machines(self.rules_, self.conditions_[None], self.corners_[None]))
+        following = MachineState.initial(len(self.classes_), machines=1)
+        if state is not None:  # It is copied, so the caller's stays as it is.
+            following.activations[:] = state.activations
+            following.windows_in_state[:] = state.windows_in_state
+        activations = advance(tables, following, inputs)
+        return activations[:, :, 0].astype(np.float64), following
 
     def predict(self, X: Any, recordings: Any = None) -> np.ndarray:
         """The most active state at each row. Rows are in time order, and `recordings` numbers them by recording."""
@@ -131,13 +165,13 @@ class GFFSM(Classifier, name="gffsm"):
         return (X - self.mean_) / self.scale_
 
 
-def _recording_ids(recordings: Any, rows: int) -> np.ndarray:
-    """Each row's recording. If none are given, the rows are one recording."""
+def _recordings(recordings: Any, rows: int) -> list[slice]:
+    """The rows of each recording. If none are given, the rows are one recording."""
     if recordings is None:
-        return np.zeros(rows, int)
+        return [slice(0, rows)]
     if len(recordings) != rows:
         raise InputError(f"recordings has {len(recordings)} entries for {rows} rows. Give one for each.")
-    return np.asarray(recordings)
+    return recording_slices(np.asarray(recordings))
 
 
 def _in_words(condition: int, words: dict[int, str]) -> str:

@@ -1,15 +1,20 @@
 """A multilayer perceptron with one hidden layer."""
 
-from typing import Any, Literal
+import warnings
+from typing import Literal
 
 import numpy as np
+from sklearn.neural_network import MLPClassifier
 
-from harx.classifiers.backpropagation import Training
 from harx.classifiers.base import Scale, Standard
+from harx.classifiers.plain import Perceptron, of_perceptron
 from harx.core.component import Count, Positive, Seed
 from harx.core.errors import InputError
 
 DEFAULT_LEARNING_RATE = 0.01
+TOLERANCES = {"adam": 1e-3, "lbfgs": 1e-4}  # how little progress ends the training
+# scikit-learn turns Ctrl-C into this warning, and returns a half-trained network.
+INTERRUPTED = "Training interrupted by user"
 
 
 class MLP(Standard, name="mlp"):
@@ -28,8 +33,7 @@ class MLP(Standard, name="mlp"):
         InputError: From `fit`, if `learning_rate` is given with lbfgs.
 
     Source:
-        The shape is that of Weka's MultilayerPerceptron. The training is not Weka's: it follows scikit-learn's
-        MLPClassifier, whose weights it gives for the same seed, up to rounding.
+        scikit-learn's MLPClassifier, in the shape of Weka's MultilayerPerceptron. The solvers are not Weka's.
 
     Example:
         >>> model = MLP(hidden=3, solver="lbfgs", random_state=0)
@@ -51,7 +55,22 @@ class MLP(Standard, name="mlp"):
         if self.learning_rate is not None and self.solver != "adam":
             raise InputError("learning_rate has no effect on lbfgs. Remove it, or set solver: adam.")
 
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        wekas_size = max(1, (features + classes) // 2)
-        learning_rate = self.learning_rate or DEFAULT_LEARNING_RATE
-        return Training(self.hidden or wekas_size, self.solver, self.epochs, learning_rate, self.random_state)
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Perceptron:
+        if not np.isfinite(X.max() - X.min()):
+            raise ValueError("mlp's inputs overflowed in single precision. Scale them.")
+        wekas_size = max(1, (X.shape[1] + len(self.classes_)) // 2)
+        network = MLPClassifier(
+            hidden_layer_sizes=(self.hidden or wekas_size,),
+            activation="logistic",
+            solver=self.solver,
+            learning_rate_init=self.learning_rate or DEFAULT_LEARNING_RATE,
+            max_iter=self.epochs,
+            tol=TOLERANCES[self.solver],
+            random_state=self.random_state,
+        )
+        # The other warning is that the loss still falls after `epochs`, which is a limit that the user has set.
+        with warnings.catch_warnings(record=True, action="always") as caught:
+            network.fit(X, codes)
+        if any(INTERRUPTED in str(warning.message) for warning in caught):
+            raise KeyboardInterrupt
+        return of_perceptron(network)

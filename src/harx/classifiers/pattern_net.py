@@ -13,8 +13,7 @@ from sklearn.utils import check_random_state
 
 from harx.classifiers.base import Classifier
 from harx.classifiers.conjugate_gradient import descend
-from harx.core import exponential
-from harx.core.compiled import compiled, inner_unordered
+from harx.classifiers.plain import Linear, Perceptron, Scaler
 from harx.core.component import Count, Seed
 
 # Nguyen and Widrow's 0.7, times the reach of tanh, which is responsive from -2 to 2.
@@ -61,35 +60,37 @@ class PatternNet(Classifier, name="pattern_net"):
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         half_range = np.ptp(X, axis=0) / 2
-        self.centre_ = X.min(axis=0) + half_range
-        self.gain_ = np.divide(1, half_range, out=np.zeros_like(half_range), where=half_range > 0)
-        inputs = self._inputs(X)
+        gain = np.divide(1, half_range, out=np.zeros_like(half_range), where=half_range > 0)
+        self.scaler_ = Scaler(mean=X.min(axis=0) + half_range, factor=gain)
+        # The last input is always 1, so its weights are the hidden units' biases.
+        inputs = np.ones((X.shape[1] + 1, len(X)), np.float32)
+        self.scaler_.transform(X, out=inputs[:-1].T)
 
         rng = check_random_state(self.random_state)
         held_out, trained_on = np.split(rng.permutation(len(X)), [int(len(X) * self.validation)])
         first = first_weights(X.shape[1], self.hidden, len(self.classes_), rng)
-        evaluate = partial(Pass, inputs.take(trained_on, axis=1), codes[trained_on], self.hidden)
+        evaluate = partial(ForwardPass, inputs.take(trained_on, axis=1), codes[trained_on], self.hidden)
         path = chain([first], islice(descend(evaluate, first), self.epochs))
         if len(held_out):
-            validate = partial(Pass, inputs.take(held_out, axis=1), codes[held_out], self.hidden)
+            validate = partial(ForwardPass, inputs.take(held_out, axis=1), codes[held_out], self.hidden)
             scored = ((weights, validate(weights).loss) for weights in path)
             kept = best_before_failures(scored, self.patience)
         else:
             kept = deque(path, maxlen=1).pop()
-        self.hidden_weights_, self.output_weights_, self.output_bias_ = layers(kept, len(inputs), self.hidden)
+        self.model_ = as_perceptron(*layers(kept, len(inputs), self.hidden))
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """Probabilities as (rows, classes)."""
         # In double precision, a row's answer does not depend on how many rows come with it.
-        inputs = self._inputs(self._ready(X), np.float64)
-        activations = np.tanh(self.hidden_weights_ @ inputs)
-        return softmax(self.output_weights_ @ activations + self.output_bias_, axis=0).T
+        inputs = self.scaler_.transform(self._ready(X))
+        return softmax(self.model_.decision_function(inputs), axis=1)
 
-    def _inputs(self, X: np.ndarray, dtype: type = np.float32) -> np.ndarray:
-        """Scaled, as (features + 1, rows). The last is all ones, so its weights are the hidden units' biases."""
-        scaled = (X - self.centre_) * self.gain_
-        return np.vstack([scaled.T, np.ones(len(X))]).astype(dtype, order="C")
+
+def as_perceptron(hidden_weights: np.ndarray, output_weights: np.ndarray, output_bias: np.ndarray) -> Perceptron:
+    """The plain form of what `layers` gives."""
+    hidden = Linear(hidden_weights[:, :-1].T, hidden_weights[:, -1])
+    return Perceptron(hidden, Linear(output_weights.T, output_bias.ravel()), activation="tanh")
 
 
 def first_weights(features: int, hidden: int, classes: int, rng: np.random.RandomState) -> np.ndarray:
@@ -126,7 +127,7 @@ def best_before_failures(scored: Iterable[tuple[np.ndarray, float]], patience: i
     return best
 
 
-class Pass:
+class ForwardPass:
     """Some rows taken through the network: their mean cross-entropy, and its derivatives by the weights.
 
     Every array has a column for each row, since sums over a few classes are slow along the last axis.
@@ -136,7 +137,8 @@ class Pass:
         self.inputs = inputs
         self.weights = weights
         hidden_weights, self.output_weights, output_bias = layers(weights, len(inputs), hidden)
-        self.activations = _tanh(hidden_weights @ inputs)
+        sums = hidden_weights @ inputs
+        self.activations = np.tanh(sums, out=sums)
 
         logits = self.output_weights @ self.activations + output_bias
         logits -= logits.max(axis=0)
@@ -149,10 +151,16 @@ class Pass:
         self.output_errors[true_class] -= 1
 
     @cached_property
+    def slopes(self) -> np.ndarray:
+        """Of each hidden unit's tanh."""
+        squares = np.square(self.activations)
+        return np.subtract(1, squares, out=squares)
+
+    @cached_property
     def hidden_errors(self) -> np.ndarray:
         """The derivative of each row's loss by each hidden unit's sum."""
         errors = self.output_weights.T @ self.output_errors
-        _through_tanh(errors, self.activations)
+        errors *= self.slopes
         return errors
 
     def gradient(self) -> np.ndarray:
@@ -164,44 +172,15 @@ class Pass:
     def curvature(self, direction: np.ndarray) -> float:
         """The second derivative of the loss along this vector. A rate is a first derivative along it."""
         hidden_rates, output_rates, bias_rates = layers(direction, len(self.inputs), len(self.activations))
-        activation_rates = hidden_rates @ self.inputs  # Until the last of these lines, they are the sums' rates.
-        from_tanh = _bend_of_tanh(activation_rates, self.activations, self.hidden_errors)
-        _through_tanh(activation_rates, self.activations)
+        sum_rates = hidden_rates @ self.inputs
+        activation_rates = self.slopes * sum_rates
         logit_rates = self.output_weights @ activation_rates + output_rates @ self.activations + bias_rates
 
         mean_rates = (self.probabilities * logit_rates).sum(axis=0)
         from_softmax = np.vdot(self.probabilities, np.square(logit_rates - mean_rates))
         from_both_layers = 2 * np.vdot(self.output_errors, output_rates @ activation_rates)
+        # The second derivative of tanh is -2 tanh times its first. Working in place saves time.
+        bends = np.square(sum_rates, out=sum_rates)
+        bends *= self.activations
+        from_tanh = -2 * np.vdot(self.hidden_errors, bends)
         return float(from_softmax + from_both_layers + from_tanh) / self.inputs.shape[1]
-
-
-def _tanh(sums: np.ndarray) -> np.ndarray:
-    if sums.dtype != np.float32:
-        return np.tanh(sums)
-    exponential.tanh(sums)
-    return sums
-
-
-@compiled
-def _through_tanh(rates: np.ndarray, activations: np.ndarray) -> None:
-    """Multiply each rate by its unit's slope."""
-    for unit in range(rates.shape[0]):
-        for row in range(rates.shape[1]):
-            rates[unit, row] *= np.float32(1) - activations[unit, row] * activations[unit, row]
-
-
-@compiled
-def _bend_of_tanh(sum_rates: np.ndarray, activations: np.ndarray, errors: np.ndarray) -> float:
-    """What the units add to the loss's curvature. The second derivative of tanh is -2 tanh times its first."""
-    total = 0.0
-    for unit in range(len(errors)):
-        total += float(_weighted_squares(sum_rates[unit], activations[unit], errors[unit]))
-    return -2 * total
-
-
-@inner_unordered
-def _weighted_squares(rates: np.ndarray, activations: np.ndarray, errors: np.ndarray) -> np.float32:
-    total = np.float32(0)
-    for row in range(len(rates)):
-        total += rates[row] * rates[row] * activations[row] * errors[row]
-    return total

@@ -1,14 +1,16 @@
 """The classifiers that are scikit-learn's as they stand. Where Weka has the same one, the defaults are Weka's."""
 
-from typing import Annotated, Any
+from typing import Annotated
 
+import numpy as np
 from pydantic import Field
-from sklearn.linear_model import LogisticRegression as _LogisticRegression
+from sklearn import linear_model
 from sklearn.naive_bayes import GaussianNB
-from sklearn.neighbors import KNeighborsClassifier
 from sklearn.tree import DecisionTreeClassifier
 
 from harx.classifiers.base import Scale, Standard
+from harx.classifiers.forest import from_scikit_learn
+from harx.classifiers.plain import Gaussians, Linear, Neighbours, Tree, log_odds
 from harx.core.component import Count, Positive, Seed
 from harx.core.errors import InputError
 
@@ -36,8 +38,9 @@ class LogisticRegression(Standard, name="logistic_regression"):
     c: Positive = 5e7
     scale: Scale = "standard"
 
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        return _LogisticRegression(C=self.c, max_iter=1000)
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Linear:
+        fitted = linear_model.LogisticRegression(C=self.c, max_iter=1000).fit(X, codes)
+        return log_odds(fitted.coef_.T, fitted.intercept_)
 
 
 class KNN(Standard, name="knn"):
@@ -63,10 +66,11 @@ class KNN(Standard, name="knn"):
     neighbours: Count = 1
     scale: Scale = "unit"
 
-    def _build(self, rows: int, features: int, classes: int) -> Any:
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Neighbours:
+        rows = len(X)
         if self.neighbours > rows:
             raise InputError(f"knn has {self.neighbours} neighbours but {rows} training samples. Lower neighbours.")
-        return KNeighborsClassifier(self.neighbours, algorithm="brute")
+        return Neighbours(X, codes, self.neighbours)
 
 
 class NaiveBayes(Standard, name="naive_bayes"):
@@ -90,8 +94,9 @@ class NaiveBayes(Standard, name="naive_bayes"):
     # Scaling leaves the model as it is, but keeps the variance floor from swamping features with small units.
     scale: Scale = "standard"
 
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        return GaussianNB()
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Gaussians:
+        fitted = GaussianNB().fit(X, codes)
+        return Gaussians(fitted.theta_, fitted.var_, fitted.class_prior_)
 
 
 class DecisionTree(Standard, name="decision_tree"):
@@ -120,7 +125,8 @@ class DecisionTree(Standard, name="decision_tree"):
     random_state: Seed = None
     smallest_parent: Annotated[int, Field(ge=2)] = 2
 
-    def _build(self, rows: int, features: int, classes: int) -> Any:
-        return DecisionTreeClassifier(
+    def _learn(self, X: np.ndarray, codes: np.ndarray) -> Tree:
+        tree = DecisionTreeClassifier(
             max_depth=self.depth, min_samples_split=self.smallest_parent, random_state=self.random_state
         )
+        return Tree(from_scikit_learn(tree.fit(X, codes)))

@@ -1,63 +1,46 @@
-"""Decorators for Numba kernels.
+"""Decorators for Numba kernels."""
 
-Kernels are plain loops over arrays that their callers allocate. They cannot make an array themselves: Numba's
-counting of references is switched off, since it slows every call from one kernel to another, and their compilation.
-"""
-
-import zlib
 from collections.abc import Callable
 from contextlib import suppress
-from functools import cache
-from pathlib import Path
+from functools import wraps
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core.caching import FunctionCache
 
 F = TypeVar("F", bound=Callable[..., Any])
-# The options against wrappers save compile time. Numba reads them, though its type stubs leave them out.
-_OPTIONS = {"nogil": True, "error_model": "numpy", "no_cfunc_wrapper": True, "_nrt": False}
-
-
-@cache
-def _checksum(neighbour: str) -> int:
-    return zlib.crc32(Path(__file__).with_name(neighbour).read_bytes())
-
-
-class _ForgivingCache(FunctionCache):
-    """Numba's cache, in which a damaged file counts as missing, and a full disk costs only the time to compile."""
-
-    def _index_key(self, *arguments: Any) -> Any:
-        """Numba watches only a kernel's own file, and its code also depends on these two."""
-        return super()._index_key(*arguments), _checksum("compiled.py"), _checksum("lanes.py")
-
-    def load_overload(self, *arguments: Any) -> Any:
-        try:
-            return super().load_overload(*arguments)
-        except Exception:  # Unpickling what is damaged may raise anything.
-            with suppress(OSError):
-                self.flush()
-            return None
-
-    def save_overload(self, *arguments: Any) -> None:
-        with suppress(Exception):
-            super().save_overload(*arguments)
+_OPTIONS: dict[str, Any] = {"nogil": True, "error_model": "numpy"}
 
 
 def compiled(function: F) -> F:
-    """Compile on first use and keep the result, beside the package or else in the user's cache folder."""
-    kernel = numba.njit(function, **_OPTIONS)  # type: ignore[call-overload]
-    with suppress(RuntimeError):  # Numba found no folder that it may write to.
-        kernel._cache = _ForgivingCache(function)  # what cache=True does, with Numba's own class
-    return cast(F, kernel)
+    """For a kernel that Python calls. It is compiled on first use, and kept beside the package or in the user's cache.
+
+    A cache that is damaged, full or missing costs only the time to compile.
+    """
+    uncached = numba.njit(function, **_OPTIONS)
+    try:
+        kernel = numba.njit(function, cache=True, **_OPTIONS)
+    except RuntimeError:  # Numba found no folder that it may write to.
+        return cast(F, uncached)
+
+    @wraps(function)
+    def call(*arguments: Any, **keywords: Any) -> Any:
+        nonlocal kernel
+        try:
+            return kernel(*arguments, **keywords)
+        except Exception:  # Reading a damaged file may raise anything. An error of the kernel's own comes again below.
+            with suppress(Exception):
+                kernel.recompile()  # This empties the cache, so that the next process can fill it.
+            kernel = uncached
+        return kernel(*arguments, **keywords)
+
+    return cast(F, call)
 
 
 def inner(function: F) -> F:
     """For a function that only kernels in its own file call. Numba watches that one file for changes."""
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, **_OPTIONS))  # type: ignore[call-overload]
+    return cast(F, numba.njit(function, forceinline=True, **_OPTIONS))
 
 
 def inner_unordered(function: F) -> F:
     """As `inner`, where sums may be taken in any order, so that the processor can take several terms at once."""
-    options = _OPTIONS | {"fastmath": {"reassoc", "contract"}}
-    return cast(F, numba.njit(function, no_cpython_wrapper=True, **options))  # type: ignore[call-overload]
+    return cast(F, numba.njit(function, fastmath={"reassoc", "contract"}, **_OPTIONS))

@@ -8,13 +8,15 @@ from typing import Any
 
 from sklearn.exceptions import InconsistentVersionWarning
 
+from harx.classifiers.plain import PLAIN_FORMS
 from harx.core.errors import HarxWarning, InputError, listing
-from harx.models.plain import made_plain
+from harx.models.migration import migrated
 from harx.spec import registry
 
 # Beside what skops trusts by itself, and the selectors and classifiers that are registered.
 TRUSTED = (
-    "harx.classifiers.margins.Linear",
+    *(f"{form.__module__}.{form.__name__}" for form in PLAIN_FORMS),
+    "harx.classifiers.margins.Linear",  # This and the next three are the names that older files have.
     "harx.classifiers.margins.Pairwise",
     "harx.classifiers.margins.Perceptron",
     "harx.classifiers.svm.SharedKernel",
@@ -31,7 +33,7 @@ def dumps(value: Any) -> bytes:
 
 
 def loads(content: bytes) -> Any:
-    """The object. In a list, harx's own estimators are made plain, and so work under any scikit-learn."""
+    """The object. harx's own estimators get their plain form, and so work under any scikit-learn."""
     import skops.io
 
     classes = [*registry.components("selector").values(), *registry.components("classifier").values()]
@@ -49,4 +51,4 @@ def loads(content: bytes) -> Any:
             f"{changes[0].current_sklearn_version}. If its labels look wrong, train it again."
         )
         warnings.warn(message, HarxWarning, stacklevel=1)
-    return [made_plain(part) for part in value] if type(value) is list else value
+    return [migrated(part) for part in value] if type(value) is list else migrated(value)

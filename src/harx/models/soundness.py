@@ -5,7 +5,7 @@ from typing import Any
 import numpy as np
 
 from harx.classifiers.minirocket import KERNEL_LENGTH, SHAPES
-from harx.models.plain import Tree
+from harx.classifiers.plain import Tree
 
 LEAF = -1  # in the children of scikit-learn's trees
 

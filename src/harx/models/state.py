@@ -10,9 +10,11 @@ from typing import Any
 
 import numpy as np
 
+from harx.classifiers.plain import PLAIN_FORMS
 from harx.core.channels import Channel
 from harx.core.errors import InputError
-from harx.models import plain, skops_objects
+from harx.models import skops_objects
+from harx.models.migration import migrated
 from harx.spec import registry
 
 _SEQUENCES = {"list": list, "tuple": tuple}
@@ -20,7 +22,7 @@ _SEQUENCES = {"list": list, "tuple": tuple}
 
 def _own_classes() -> dict[str, type]:
     """By names that stay the same if a class moves to another module."""
-    classes: dict[str, type] = {cls.__name__: cls for cls in (Channel, *plain.KINDS)}
+    classes: dict[str, type] = {cls.__name__: cls for cls in (Channel, *PLAIN_FORMS)}
     for section in ("selector", "classifier"):
         for name, cls in registry.components(section).items():
             if registry.is_own(cls):
@@ -43,8 +45,7 @@ def encode(value: Any, members: dict[str, bytes]) -> Any:
         return {kind: _added(members, f"arrays/{len(members)}.npy", content.getvalue())}
     for name, cls in _own_classes().items():
         if type(value) is cls:
-            attributes = vars(plain.made_plain(value))
-            return {name: {key: encode(item, members) for key, item in attributes.items()}}
+            return {name: {key: encode(item, members) for key, item in vars(value).items()}}
     return {"skops": _added(members, f"objects/{len(members)}.skops", skops_objects.dumps(value))}
 
 
@@ -54,7 +55,7 @@ def _added(members: dict[str, bytes], name: str, content: bytes) -> str:
 
 
 def decode(encoded: Any, members: Mapping[str, bytes]) -> Any:
-    """What `encode` was given, with scikit-learn's models as `plain` makes them."""
+    """What `encode` was given."""
     if not isinstance(encoded, dict):
         return encoded
     ((kind, content),) = encoded.items()
@@ -72,4 +73,4 @@ def decode(encoded: Any, members: Mapping[str, bytes]) -> Any:
         raise InputError(f"it holds {kind}, which this harx does not have. It was not opened. Upgrade harx.")
     made: Any = object.__new__(_own_classes()[kind])
     vars(made).update(attributes)
-    return made
+    return migrated(made)

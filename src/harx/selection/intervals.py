@@ -27,7 +27,7 @@ def mdl_cut_points(X: np.ndarray, y: np.ndarray, count_candidates: bool = False)
     left, right = np.empty((2, len(classes)), np.int64)
     cuts = []
     for column in np.ascontiguousarray(X.T):
-        order = np.argsort(column)
+        order = np.argsort(column)  # No cut falls between equal values, so their order does not matter.
         values = column[order]
         begins = np.zeros(len(y) + 1, np.bool_)
         _mark_intervals(values, codes[order], count_candidates, table, left, right, begins)

@@ -6,12 +6,12 @@ import numpy as np
 from pydantic import Field
 from sklearn.utils import check_random_state
 
-from harx.core import narrow
-from harx.core.compiled import compiled
 from harx.core.component import Count, Fraction, Positive, Seed
-from harx.core.exponential import cross_entropy
 from harx.features.arithmetic import standardised
 from harx.selection.base import Selector
+
+MIN_EXPONENT = -40  # Far smaller probabilities give subnormal products in single precision, which are slow.
+MIN_PROBABILITY = np.finfo(np.float32).eps  # This bounds the loss of one row.
 
 
 class SGD(Selector, name="sgd"):
@@ -60,31 +60,37 @@ class SGD(Selector, name="sgd"):
         columns, _ = standardised(X.T)
         X = np.ascontiguousarray(columns.T)
         rng = check_random_state(self.random_state)
-        weights = narrow.zeros(X.shape[1], len(classes))
+        weights = np.zeros((X.shape[1], len(classes)), np.float32)
         bias = np.zeros((len(classes), 1), np.float32)
-        by_row = narrow.zeros(self.batch, len(classes))  # the products with the weights, and then the steps
-        by_class = by_row[:, : len(classes)].T
-        whole_step = self.learning_rate * self.penalty
-        l1_step = whole_step * self.l1_ratio
         self.loss_curve_ = np.empty(self.iterations)
         for step in range(self.iterations):
             rows = rng.randint(len(X), size=self.batch)
-            narrow.multiply(X, rows, weights, by_row)
-            errors = np.add(by_class, bias, order="C")  # the margins, until the next line
-            self.loss_curve_[step] = cross_entropy(errors, codes.take(rows))
-            errors *= -self.learning_rate
-            bias += errors.sum(axis=1, keepdims=True)
-            by_class[:] = errors
-            narrow.add_transposed_product(X, rows, by_row, weights)
-            _penalise(weights.ravel(), l1_step, whole_step - l1_step)
+            batch = X.take(rows, axis=0)
+            # The margins have a column for each row, since sums over a few classes are slow along the last axis.
+            margins = np.add((batch @ weights).T, bias, order="C")
+            self.loss_curve_[step], errors = _cross_entropy(margins, codes.take(rows))
+            errors *= self.learning_rate / self.batch
+            bias -= errors.sum(axis=1, keepdims=True)
+            weights -= batch.T @ errors.T
+            self._penalise(weights)
         self.scores_ = np.linalg.norm(weights.astype(np.float64), axis=1)
         self._keep_best(self.scores_, self.keep)
         return self
 
+    def _penalise(self, weights: np.ndarray) -> None:
+        """The elastic net's proximal step, in place. It sets small weights to exactly zero."""
+        whole_step = self.learning_rate * self.penalty
+        l1_step = whole_step * self.l1_ratio
+        weights -= weights.clip(-l1_step, l1_step)
+        weights /= 1 + whole_step - l1_step
 
-@compiled
-def _penalise(weights: np.ndarray, l1_step: float, l2_step: float) -> None:
-    """The elastic net's proximal step, in place. It sets small weights to exactly zero."""
-    shrinkage = 1 / (1 + l2_step)
-    for i in range(len(weights)):
-        weights[i] = (weights[i] - min(l1_step, max(-l1_step, weights[i]))) * shrinkage
+
+def _cross_entropy(margins: np.ndarray, codes: np.ndarray) -> tuple[float, np.ndarray]:
+    """The mean loss of the softmax of (classes, rows), and the gradient of each row's loss by its margins."""
+    probabilities = np.exp((margins - margins.max(axis=0)).clip(min=MIN_EXPONENT))
+    probabilities /= probabilities.sum(axis=0)
+    true_class = (codes, np.arange(len(codes)))
+    loss = -np.log(probabilities[true_class].clip(min=MIN_PROBABILITY)).mean()
+    gradient = probabilities
+    gradient[true_class] -= 1
+    return loss, gradient
