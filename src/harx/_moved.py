@@ -17,7 +17,7 @@ _IN_ANOTHER_PACKAGE = {
     ("harx.readers", "harx.readers.tables"): "clock columns evidence measures sensors table timing",
     ("harx.readers", "harx.readers.devices"): "profiles recognition",
     ("harx.readers", "harx.readers.labels"): "annotations label_tools span_tables",
-    ("harx.readers", "harx.readers.joining"): "agreement grid parts streaming",
+    ("harx.readers", "harx.readers.joining"): "agreement grid parts",
     ("harx.readers", "harx.core"): "units notes",
     ("harx.experiments", "harx.chain"): "folds learn matrix observing prepare staging store tasks",
     ("harx.experiments", "harx.experiments.audit"): "leaks robustness",
@@ -29,6 +29,7 @@ MOVED = {
     f"{old}.{name}": f"{new}.{name}" for (old, new), names in _IN_ANOTHER_PACKAGE.items() for name in names.split()
 } | {
     "harx.readers.formats.dress": "harx.readers.formats.decoration",
+    "harx.readers.streaming": "harx.readers.joining.grid",
     "harx.experiments.course": "harx.chain.continuous",
     "harx.preprocess.mishaps": "harx.preprocess.perturbations",
     "harx.classifiers.margins": "harx.classifiers.plain",

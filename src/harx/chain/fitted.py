@@ -1,12 +1,15 @@
 """A whole chain, fitted on all the data."""
 
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 from harx.core.channels import Channel
 from harx.spec.experiment import Step
 from harx.timeline.novelty import NoveltyDetector
 from harx.timeline.stage import Stage
+
+if TYPE_CHECKING:
+    from harx.readers.layout import TrainingLayout
 
 
 @dataclass(frozen=True)
@@ -28,3 +31,4 @@ class FittedChain:
     settled: tuple[str, ...] = ()  # the channels of which the training samples agree on whether they have gravity
     stage: Stage | None = None  # of a spec with a timeline
     detector: NoveltyDetector | None = None  # if that stage marks unknown motion
+    layout: "TrainingLayout | None" = None  # of training files that the spec had to describe

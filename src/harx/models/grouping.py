@@ -9,7 +9,7 @@ from harx.chain.fitted import FittedChain
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.core.recordings import natural
-from harx.models.incoming import BETWEEN_WORDS, Incoming
+from harx.models.inputs import BETWEEN_WORDS, TableInput
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, stem
 from harx.readers.names import is_sensor
@@ -42,7 +42,7 @@ def _complete_groups(model: FittedChain, groups: dict[str, list[File]], options:
     found = Grouped({}, [])
     for name in sorted(groups, key=natural):
         try:
-            Incoming(model, groups[name], options, Notes())
+            TableInput.of_files(model, groups[name], options, Notes())
             found.recordings[name] = groups[name]
         except InputError as error:
             found.left_out.append(f"Not labelled: {error}")

@@ -9,8 +9,10 @@ from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
 from harx.chain.staging import StagedFold, fit_staged, methods_for
 from harx.core.recordings import Recordings
+from harx.datasets.files import Files
 from harx.engine.workers import Failure
 from harx.models.expectations import expectations
+from harx.readers.layout import TrainingLayout
 from harx.readers.tables import evidence
 from harx.spec.experiment import Experiment
 
@@ -44,6 +46,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
     samples = _some_of_each(raw)
     disputed = evidence.disputed(raw.channels, samples)
     judged = evidence.judged(raw.channels, samples, varied=True)
+    dataset = experiment.dataset.build()
     return FittedChain(
         rate=raw.rate,
         channels=raw.channels,
@@ -59,6 +62,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
         settled=tuple(channel.name for i, channel in enumerate(raw.channels) if i not in disputed),
         stage=stage,
         detector=fold.tested.detector if stage and stage.alarm else None,
+        layout=TrainingLayout.of(dataset.reading().files, dataset) if isinstance(dataset, Files) else None,
     )
 
 

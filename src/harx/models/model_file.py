@@ -20,6 +20,7 @@ from harx.core.version import __version__
 from harx.models import skops_objects, stage_file, state
 from harx.models.soundness import is_sound
 from harx.readers.files.archive import DAMAGE, MAX_MEMBER
+from harx.readers.layout import TrainingLayout
 from harx.spec.experiment import Step, make_step
 
 FORMAT = 3
@@ -48,6 +49,8 @@ def save(model: FittedChain, path: Path) -> None:
     if model.stage:
         description["timeline"] = stage_file.describe(model.stage)
         members["timeline.npz"] = stage_file.pack(model.stage, model.detector)
+    if model.layout:
+        description["layout"] = asdict(model.layout)
     members["model.json"] = json.dumps(description, indent=1).encode()
     members[CHECKSUM] = _checksum(members)
     with replacing(path) as scratch, zipfile.ZipFile(scratch, "w", zipfile.ZIP_DEFLATED) as archive:
@@ -117,4 +120,5 @@ def _read(path: Path) -> FittedChain:
         shown=tuple(Channel(**channel) for channel in description.get("shown", ())) or None,
         stage=stage,
         detector=detector,
+        layout=TrainingLayout(**description["layout"]) if "layout" in description else None,
     )

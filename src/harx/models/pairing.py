@@ -1,8 +1,11 @@
 """Which columns of a new recording make each channel that a model wants, and in what unit."""
 
+import re
 from collections.abc import Sequence
 from dataclasses import replace
 from typing import NamedTuple
+
+import numpy as np
 
 from harx.chain.fitted import FittedChain
 from harx.core import units
@@ -12,32 +15,79 @@ from harx.core.notes import Notes
 from harx.readers.names import AXES, key
 from harx.readers.tables import evidence
 from harx.readers.tables.measures import BARE_AXES, BY_PROFILE
-from harx.readers.tables.table import Table
 
+_MADE_UP_NAME = re.compile(r"c\d+")  # "c4", for the fourth column of a file without a header
 _WITH_OR_WITHOUT = {"acc": "with gravity", "body_acc": "without gravity"}
 
 
 class Offer(NamedTuple):
     """A channel that the new recording has, and where."""
 
-    table: Table
+    table: int  # A recording may have a table for each sensor.
     column: int
     channel: Channel  # with what its first values show
     axis: str
+    reason: str  # for its sensor
+    is_named: bool  # False where the heading is a guess
     unit_is_stated: bool
     is_settled: bool  # whether its profile or its values say if it has gravity
     factor: float = 1.0  # to the model's unit
 
 
-def pair(model: FittedChain, tables: Sequence[Table], notes: Notes) -> list[list[Offer]]:
-    """For each of the model's channels, the offers whose sum it is."""
-    offered = [offer for table in tables for offer in _offers(table)]
+def candidates(
+    channels: dict[int, Channel], reasons: dict[int, str], values: np.ndarray, table: int = 0, named: bool = True
+) -> list[Offer]:
+    """A table's channels, by their columns, with what its first `values` show of them."""
+    stated = list(channels.values())
+    judged = evidence.judged(stated, values)
+    pulls = evidence.pulls(stated, values)
+    found = []
+    for place, (column, axis) in enumerate(zip(channels, _axes(stated), strict=True)):
+        by_profile = reasons[column] == BY_PROFILE
+        channel = replace(judged[place], sensor=stated[place].sensor) if by_profile else judged[place]
+        is_settled = by_profile or (place in pulls and pulls[place].gravity is not None)
+        found.append(Offer(table, column, channel, axis, reasons[column], named, bool(stated[place].unit), is_settled))
+    return found
+
+
+class Pairing:
+    """Turns the columns of a new recording into a model's channels.
+
+    Attributes:
+        columns: For each table that is needed, the columns to read from it. `apply` takes them side by side.
+    """
+
+    def __init__(self, model: FittedChain, offered: list[Offer], notes: Notes) -> None:
+        paired = _pair(model, offered, notes)
+        self.columns: dict[int, list[int]] = {}
+        for table, column in dict.fromkeys((term.table, term.column) for terms in paired for term in terms):
+            self.columns.setdefault(table, []).append(column)
+        as_read = [(table, column) for table, columns in self.columns.items() for column in columns]
+        self._weights = np.zeros((len(as_read), len(paired)))
+        for place, terms in enumerate(paired):
+            for term in terms:
+                self._weights[as_read.index((term.table, term.column)), place] = term.factor
+        self._changes_nothing = np.array_equal(self._weights, np.eye(len(paired)))
+        self._sums = any(len(terms) > 1 for terms in paired)
+
+    def apply(self, samples: np.ndarray) -> np.ndarray:
+        """The model's channels, in its order and its units."""
+        if self._changes_nothing:
+            return samples
+        # A product of matrices may round a sum in another way for another number of rows, and einsum does not.
+        return np.einsum("ij,jk->ik", samples, self._weights) if self._sums else samples @ self._weights
+
+
+def _pair(model: FittedChain, offered: list[Offer], notes: Notes) -> list[list[Offer]]:
+    """For each of the model's channels, the columns whose sum it is."""
     known = list(model.shown or model.channels)
     kinds = list(zip((channel.sensor for channel in known), _axes(known), strict=True))
     paired = []
     for place, channel in enumerate(known):
         sure = channel.name in model.settled
-        fitting = _by_name(channel, offered, sure)
+        in_order = [] if model.layout and model.layout.options.get("columns") else _by_order(place, known, offered)
+        # A made-up name tells only where the column stood, and a file without the labels has it in another place.
+        fitting = in_order if in_order and _MADE_UP_NAME.fullmatch(channel.name) else _by_name(channel, offered, sure)
         # Only for a model that has one such channel, since a wrist's must not be taken for an ankle's.
         by_kind = channel.sensor and kinds.count(kinds[place]) == 1
         if not fitting and by_kind:
@@ -50,26 +100,12 @@ def pair(model: FittedChain, tables: Sequence[Table], notes: Notes) -> list[list
             continue
         if not fitting and by_kind and not sure and channel.sensor == "acc":
             fitting = [offer for offer in _of_kind("body_acc", kinds[place][1], offered) if _is_called_acc(offer)]
-        fitting = fitting or _by_order(place, known, offered)
+        fitting = fitting or in_order
         if len(fitting) != 1:
             raise _unpaired(channel, fitting, offered)
         _note_differences(fitting[0], channel, notes)
         paired.append([_in_unit_of(channel, fitting[0], notes)])
     return paired
-
-
-def _offers(table: Table) -> list[Offer]:
-    stated = list(table.channels.values())
-    values = table.first_values()
-    judged = evidence.judged(stated, values)
-    pulls = evidence.pulls(stated, values)
-    offers = []
-    for place, (column, axis) in enumerate(zip(table.channels, _axes(stated), strict=True)):
-        by_profile = table.evidence[column] == BY_PROFILE
-        channel = replace(judged[place], sensor=stated[place].sensor) if by_profile else judged[place]
-        is_settled = by_profile or (place in pulls and pulls[place].gravity is not None)
-        offers.append(Offer(table, column, channel, axis, bool(stated[place].unit), is_settled))
-    return offers
 
 
 def _axes(channels: Sequence[Channel]) -> list[str]:
@@ -93,7 +129,7 @@ def _may_be(offer: Offer, channel: Channel) -> bool:
         return True
     if sensors == _WITH_OR_WITHOUT.keys():
         return not offer.is_settled
-    return offer.table.evidence[offer.column] == BARE_AXES
+    return offer.reason == BARE_AXES
 
 
 def _is_called_acc(offer: Offer) -> bool:
@@ -114,7 +150,7 @@ def _with_gravity_added(sensor: str, axis: str, offered: list[Offer]) -> list[Of
 
 def _by_order(place: int, wanted: Sequence[Channel], offered: list[Offer]) -> list[Offer]:
     """Only for files without a header that have just as many channels as the model."""
-    if len(offered) == len(wanted) and not any(offer.table.named for offer in offered):
+    if len(offered) == len(wanted) and not any(offer.is_named for offer in offered):
         return [offered[place]]
     return []
 

@@ -1,12 +1,14 @@
-"""All of a user's files -> Recordings.
+"""All of a user's files -> Recordings, in two passes.
 
-The rate, the channels and the spelling of names depend on all the files together. So a first pass, `Parts`, reads them
-all, and only a second one makes the recordings.
+The rate, the channels and the spelling of names depend on all the files together. So the first pass reads every table
+into a scratch file, and settles those. The second pass puts each recording on its grid, and labels its samples.
 """
 
 import tempfile
-from collections.abc import Iterator, Sequence
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field, replace
+from itertools import chain, pairwise
+from typing import TypeVar
 
 import numpy as np
 
@@ -15,15 +17,17 @@ from harx.core.notes import Notes
 from harx.core.recordings import Recording, Run, runs_of
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, find
-from harx.readers.joining import agreement, grid, streaming
+from harx.readers.joining import agreement
+from harx.readers.joining.grid import GridBlock, RegularGrid, in_time_order
 from harx.readers.joining.parts import Parts, RecordingId
 from harx.readers.labels.annotations import Annotations, Labeller
 from harx.readers.labels.span_tables import read_spans
 from harx.readers.names import key
 from harx.readers.options import Labelling, Options
 
-MOST_ROWS_AT_ONCE = 1_000_000  # A longer recording of one sensor is put on its grid a block at a time.
-_MARGIN = 256  # samples, in which the filter against aliasing settles
+MOST_ROWS_AT_ONCE = 1_000_000  # A longer piece is given as several Recordings, of which each continues the last.
+
+_Item = TypeVar("_Item")
 
 
 @dataclass
@@ -31,7 +35,9 @@ class Reading:
     """Reads files as `recordings` is iterated, and then holds what was understood of them.
 
     where: What messages call the files.
+    annotations: The labels, if they are not in the recordings' own files.
     needs_labels: Refuse a recording that nothing labels.
+    other_files: The reason, by its name, for each file that is not read.
     """
 
     files: list[File]
@@ -40,8 +46,9 @@ class Reading:
     annotations: Annotations | None = None
     needs_labels: bool = True
     notes: Notes = field(default_factory=Notes)
-    other_files: dict[str, str] = field(default_factory=dict)  # the reason for each that is not read
+    other_files: dict[str, str] = field(default_factory=dict)
 
+    # The first pass sets these.
     parts: Parts = field(init=False)
     channels: list[agreement.Shared] = field(init=False)
     rate: float = field(init=False)
@@ -66,32 +73,31 @@ class Reading:
         return cls(files, path, options, annotations, needs_labels, notes, other_files)
 
     def recordings(self) -> Iterator[Recording]:
-        """The last one carries the notes on them all."""
-        files, left_out = recognition.recognise(self.files, self.options)
-        self.other_files |= left_out
-        self.notes.add(
-            "files_left_out",
-            f"{{}} table(s) are not read as recordings: {listing(self.other_files, 3)}.",
-            len(self.other_files),
-        )
-        held_back = None  # The notes are complete only at the end, so the last recording must wait for them.
-        with tempfile.TemporaryFile() as store:
-            self.parts = Parts(store, self.options, self.notes)
-            self._first_pass(files)
-            for recording_id in self.parts.by_recording:
-                for recording in self._pieces_of(recording_id):
-                    if held_back:
-                        yield held_back
-                    held_back = recording
-        if held_back is None:
+        """A recording for each continuous piece. The last one carries the notes on them all."""
+        last = None
+        with tempfile.TemporaryFile() as scratch:
+            self.parts = Parts(scratch, self.options, self.notes)
+            self._first_pass()
+            second_pass = chain.from_iterable(map(self._recordings_of, self.parts.by_recording))
+            for recording, following in _with_next(second_pass):
+                if following:
+                    yield recording
+                else:
+                    last = recording
+        if last is None:
             raise InputError(f"{self.where}: no whole row is left. List columns that are mostly empty under ignore.")
         if self._labeller:
             self._labeller.finish()
-        yield replace(held_back, notes=tuple(self.notes))
+        yield replace(last, notes=tuple(self.notes))
 
-    def _first_pass(self, files: list[File]) -> None:
-        for span in self.annotations.spans if self.annotations else ():
-            self.parts.activities.add(span.activity)
+    def _first_pass(self) -> None:
+        files, left_out = recognition.recognise(self.files, self.options)
+        self.other_files |= left_out
+        sentence = f"{{}} table(s) are not read as recordings: {listing(self.other_files, 3)}."
+        self.notes.add("files_left_out", sentence, len(self.other_files))
+        if self.annotations:
+            for span in self.annotations.spans:
+                self.parts.activities.add(span.activity)
         self.parts.read(files)
         if self.needs_labels and not self.annotations:
             self.parts.require_labels()
@@ -100,54 +106,55 @@ class Reading:
         if self.annotations:
             self._labeller = Labeller(self.annotations, self.parts.by_recording, self.rate, self.notes)
 
-    def _pieces_of(self, recording_id: RecordingId) -> Iterator[Recording]:
-        """One for each continuous piece, or several that continue one another."""
-        own_parts = self.parts.by_recording[recording_id]
-        channels = tuple(shared.channel for shared in self.channels)
-        keys_as_read = [key(channel.name) for part in own_parts for channel in part.channels]
-        columns = [keys_as_read.index(key(channel.name)) for channel in channels]
-        in_order = columns == sorted(columns)
+    def _recordings_of(self, recording_id: RecordingId) -> Iterator[Recording]:
+        """Where gaps split a recording, its pieces are numbered: "walk #1", "walk #2"."""
+        sensors = self.parts.by_recording[recording_id]
         subject = self.parts.subjects.usual(recording_id.subject)
-        # The subjects of a long table, and the pieces of a recording, each get a name of their own.
-        subject_in_name = subject if own_parts[0].has_subject_column else ""
+        subject_in_name = subject if sensors[0].has_subject_column else ""
         name = " ".join(filter(None, (recording_id.name, subject_in_name, recording_id.trial)))
+        channels = tuple(common.channel for common in self.channels)
+        keys_as_read = [key(channel.name) for sensor in sensors for channel in sensor.channels]
+        columns = [keys_as_read.index(key(channel.name)) for channel in channels]
 
-        chunks = self._chunks(recording_id)
-        chunk = next(chunks, None)
-        number = 1
-        while chunk:
-            following = next(chunks, None)
-            own = slice(chunk.first, chunk.stop)
-            samples = chunk.piece.samples[own] if in_order else chunk.piece.samples[own][:, columns]
-            labels = None if chunk.labels is None else chunk.labels[own]
-            runs = self._runs(recording_id, chunk.piece.start + chunk.first / self.rate, len(samples), labels)
-            own_name = f"{name} #{number}".strip() if number > 1 or following else name
-            yield Recording(own_name, subject, samples, self.rate, channels, runs, continues=chunk.stop is not None)
-            number += chunk.stop is None
-            chunk = following
+        piece_number = 0
+        for block, following in _with_next(_merged(self._on_grid(recording_id))):
+            if block.opens:
+                piece_number += 1
+            is_only_piece = piece_number == 1 and following is None
+            yield Recording(
+                name if is_only_piece else f"{name} #{piece_number}".strip(),
+                subject,
+                block.samples if columns == sorted(columns) else block.samples[:, columns],
+                self.rate,
+                channels,
+                self._runs(recording_id, block),
+                continues=following is not None and not following.opens,
+                computed=block.computed,
+            )
 
-    def _chunks(self, recording_id: RecordingId) -> Iterator[streaming.Chunk]:
-        own_parts = self.parts.by_recording[recording_id]
-        blocks = [self.parts.blocks(part, self.rate) for part in own_parts]
-        if len(own_parts) == 1 and own_parts[0].rows > MOST_ROWS_AT_ONCE:
-            yield from streaming.chunks(blocks[0], self.rate, self.options, self.notes, _MARGIN)
-            return
-        sensors = [grid.joined(list(own)) for own in blocks]
-        for piece in grid.pieces(sensors, self.rate, self.options, self.notes):
-            yield streaming.Chunk(piece, _labels_of_samples(sensors, piece))
+    def _on_grid(self, recording_id: RecordingId) -> Iterator[GridBlock]:
+        sensors = self.parts.by_recording[recording_id]
+        row_rates = [None if sensor.timed else self.rate for sensor in sensors]
+        grid = RegularGrid(sensors[0].file.where, self.rate, row_rates, self.options, self.notes)
+        for rows, number in in_time_order(self.parts.blocks(sensor, self.rate) for sensor in sensors):
+            yield from grid.push(rows, number)
+        yield from grid.close()
 
-    def _runs(self, recording_id: RecordingId, start: float, length: int, codes: np.ndarray | None) -> tuple[Run, ...]:
+    def _runs(self, recording_id: RecordingId, block: GridBlock) -> tuple[Run, ...]:
+        """The block's labels, from the annotations or else from a column, each in its usual spelling."""
         usual = self.parts.activities.usual
         if self._labeller:
-            runs = self._labeller.runs(recording_id, start, length)
+            runs = self._labeller.runs(recording_id, block.start, len(block.samples))
             return tuple(run._replace(activity=usual(run.activity)) for run in runs)
+        # A slow sensor sees a change of activity late, so the labels are those of the one with most labelled rows.
+        labelled_rows = [sensor.labelled_rows for sensor in self.parts.by_recording[recording_id]]
+        codes = block.labels[labelled_rows.index(max(labelled_rows))]
         if codes is None:
             return ()
         spellings = [usual(label) if label else "" for label in self.parts.labels]
-        first_code = {spelling: code for code, spelling in reversed(list(enumerate(spellings)))}
-        if len(first_code) < len(spellings):
-            codes = np.array([first_code[spelling] for spelling in spellings])[codes]
-        return runs_of(codes, {code: spelling for spelling, code in first_code.items() if spelling})
+        activities, activity_of_code = np.unique(spellings, return_inverse=True)
+        names = {number: name for number, name in enumerate(activities.tolist()) if name}
+        return runs_of(activity_of_code[codes], names)
 
 
 def recordings_of_files(files: list[File], options: Options) -> Iterator[Recording]:
@@ -155,13 +162,19 @@ def recordings_of_files(files: list[File], options: Options) -> Iterator[Recordi
     return Reading(files, listing((file.where for file in files), 3), options).recordings()
 
 
-def _labels_of_samples(sensors: Sequence[grid.Rows], piece: grid.Piece) -> np.ndarray | None:
-    """By the sensor with the most labelled rows, since a slow one sees a change of activity late."""
-    best = None
-    most = -1
-    for sensor, rows in zip(sensors, piece.rows, strict=True):
-        if sensor.labels is not None:
-            labelled_rows = int(np.count_nonzero(sensor.labels[rows[0] : rows[-1] + 1]))
-            if labelled_rows > most:
-                best, most = sensor.labels[rows], labelled_rows
-    return best
+def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
+    """Each item with the one after it, and the last with None."""
+    return pairwise(chain(items, [None]))  # type: ignore[return-value]
+
+
+def _merged(blocks: Iterable[GridBlock]) -> Iterator[GridBlock]:
+    """The blocks of each piece as one, or as a few if the piece is very long."""
+    held: list[GridBlock] = []
+    for block, following in _with_next(blocks):
+        held.append(block)
+        if following is None or following.opens or sum(len(own.samples) for own in held) > MOST_ROWS_AT_ONCE:
+            samples = np.concatenate([own.samples for own in held])
+            by_sensor = zip(*(own.labels for own in held), strict=True)
+            labels = [None if codes[0] is None else np.concatenate(codes) for codes in by_sensor]
+            yield held[0]._replace(samples=samples, labels=labels, computed=block.computed)
+            held = []

@@ -13,6 +13,7 @@ from harx.readers.devices import profiles
 from harx.readers.devices.profiles import Profile
 from harx.readers.files.listing import File, recording_name, stem
 from harx.readers.formats import decoding
+from harx.readers.formats.cells import Cells
 from harx.readers.names import key
 from harx.readers.options import Options
 from harx.readers.tables.sensors import by_sensor
@@ -87,13 +88,22 @@ def _with_sensors(files: list[File]) -> list[File]:
     return named if joins_files else files
 
 
-def tables(file: File, options: Options, notes: Notes) -> Iterator[Table]:
-    """A table for each sensor, sheet or stream of a file that `recognise` has seen."""
+def cells_of(file: File, options: Options, notes: Notes) -> list[Cells]:
+    """The cells of each sensor or sheet of a file that `recognise` has seen."""
+    return formats.read(file, _with_profile_options(file, options), notes)
+
+
+def _with_profile_options(file: File, options: Options) -> Options:
     own_options = options.over(file.profile.options) if file.profile else options
     if file.profile and options.header_line and not options.first_line:  # The user knows of another layout.
         own_options.first_line = None
-    every = formats.read(file, own_options, notes)
-    for cells in every:
+    return own_options
+
+
+def tables(file: File, options: Options, notes: Notes) -> Iterator[Table]:
+    """A table for each sensor, sheet or stream of a file that `recognise` has seen."""
+    own_options = _with_profile_options(file, options)
+    for cells in formats.read(file, own_options, notes):
         own = replace(file, where=cells.where)
         if cells.sheet and "sensor" not in file.fields:
             own = replace(own, fields=file.fields | {"sensor": cells.sheet})

@@ -37,6 +37,10 @@ _PLAIN_TABLE = re.compile(r"\.(?:(?:csv|tsv|tab|txt|dat|data|log)(?:\.gz)?|parqu
 _NOT_DATA = re.compile(
     r"(^|/)(\.|meta/|(readme|licen[cs]e|metadata|notes|requirements|annotation\.csv|location)[^/]*$)", re.IGNORECASE
 )
+_IS_A_PIPE = (
+    "this is a pipe or a device, which can be read only once, and here harx needs a file that it can read again. "
+    "Save the rows to a file, and give that. To label rows as they arrive, pipe them into: harx predict MODEL -"
+)
 _WILDCARD = re.compile(r"(\{\w*\}|\*\*/|\*)")  # "{subject}", "**/", "*"
 _WILDCARD_MEANINGS = {"**/": "(?:.*/)?", "*": "[^/]*"} | {f"{{{name}}}": f"(?P<{name}>[^/]+?)" for name in FIELDS}
 _SENSOR_TOO = "/sensor/"  # stands for the first of two {sensor}, and can be no other piece of a pattern
@@ -54,6 +58,7 @@ class File:
     fields: dict[str, str] = field(default_factory=dict)  # what its path has for {subject}, {activity} and {sensor}
     recording: str = ""  # the name without its sensor and suffix
     profile: "Profile | None" = None  # of the device that wrote it, once `devices.recognise` has found one
+    frame: "pl.DataFrame | None" = None  # of a table in memory, which has no bytes to open
 
     @contextmanager
     def open(self) -> Iterator[Any]:
@@ -70,7 +75,7 @@ class File:
 
 
 def file_of_frame(frame: "pl.DataFrame", where: str = "the frame") -> File:
-    """A table in memory as a Parquet file, so that it is read exactly as one on disk is.
+    """A table in memory. Its columns are judged as those of a table on disk are.
 
     frame: The table.
     where: What messages call it. It also names its recordings.
@@ -80,9 +85,7 @@ def file_of_frame(frame: "pl.DataFrame", where: str = "the frame") -> File:
     for name, dtype in frame.schema.items():
         if dtype == pl.Object:
             raise InputError(f'{where}: column "{name}" holds Python objects. Convert it to numbers or text.')
-    content = io.BytesIO()
-    frame.write_parquet(content, compression="uncompressed")
-    return File("frame.parquet", where, partial(io.BytesIO, content.getvalue()), recording=where)
+    return File("", where, io.BytesIO, recording=where, frame=frame)
 
 
 def stem(name: str) -> str:
@@ -104,9 +107,13 @@ def find(pattern: str, every_format: bool = False) -> tuple[list[File], list[str
 
     Files of other formats count only where no plain table matches, or with `every_format`.
     """
+    if Path(pattern).name == "-" and not Path(pattern).exists():
+        raise InputError(f"standard input: {_IS_A_PIPE}")
     root, below_root = _split_at_root(pattern)
     if root.is_file() and root.suffix.lower() != ".zip":
         return [File(root.name, str(root), partial(root.open, "rb"), recording=stem(root.name))], []
+    if root.is_fifo() or root.is_char_device() or root.is_socket():
+        raise InputError(f"{root}: {_IS_A_PIPE}")
     archive = Archive(root)
     tables = _tables_in(archive)
     expressions = _as_expressions(below_root)

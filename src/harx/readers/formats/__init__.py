@@ -5,7 +5,7 @@ from pathlib import PurePosixPath
 from harx.core.notes import Notes
 from harx.readers.files.listing import FORMATS, File
 from harx.readers.formats import actigraphy, edf, gt3x, json_logs, matlab, parquet, text, ts, workbook
-from harx.readers.formats.cells import Cells
+from harx.readers.formats.cells import BLOCK_ROWS, Cells, of_frames
 from harx.readers.options import Options
 
 _MODULES = (actigraphy, edf, gt3x, json_logs, matlab, parquet, text, ts, workbook)
@@ -14,11 +14,13 @@ _READERS = {module.__name__.rpartition(".")[2]: module.read for module in _MODUL
 
 def is_text(file: File) -> bool:
     """Whether it is read as a table in text, as any file of an unknown suffix is."""
-    return _format_of(file) == "text"
+    return file.frame is None and _format_of(file) == "text"
 
 
 def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     """One table, or one for each sensor or sheet."""
+    if (frame := file.frame) is not None:
+        return [of_frames(file.where, lambda: frame.iter_slices(BLOCK_ROWS))]
     return _READERS[_format_of(file)](file, options, notes)
 
 

@@ -20,6 +20,16 @@ _SHOWN_CHARACTERS = 40  # of a bad cell
 
 # Given the columns that will be used as numbers, it reads the table anew. It may give those as floats at once.
 Blocks = Callable[[Collection[int]], Iterator[pl.DataFrame]]
+# Given more lines of a text table, the number of the first, the columns of numbers, and whether a row needs its last cell.
+LineSplitter = Callable[[bytes, int, Collection[int], bool], pl.DataFrame]
+
+
+class BadLineError(InputError):
+    """What is wrong lies in one line, so that a reader of a live stream can go on without it."""
+
+    def __init__(self, message: str, line: int = 0) -> None:
+        super().__init__(message)
+        self.line = line
 
 
 @dataclass(frozen=True)
@@ -38,6 +48,8 @@ class Cells:
     device: str = ""  # where the format is one maker's
     left_out: dict[str, str] = field(default_factory=dict)  # what else the file holds, and why it is not here
     options_used: tuple[str, ...] = ()  # those that mean something in this format
+    first_line: int = 1  # of the rows, in a text table
+    split_lines: LineSplitter | None = None  # of a text table
 
     @property
     def headings(self) -> list[str]:
@@ -55,8 +67,9 @@ class Cells:
         assert row is not None  # Polars' arg_max gives None only for an empty column.
         cell = block[str(column)][row]
         shown = "" if cell is None else repr(str(cell)[:_SHOWN_CHARACTERS])[1:-1]  # Control characters are spelled out.
-        where = f"{self.where}:{block[LINE][row]}"
-        return InputError(f'{where}: column "{self.headings[column]}" has "{shown}", which is {what}. {remedy}')
+        line = block[LINE][row]
+        problem = f'column "{self.headings[column]}" has "{shown}", which is {what}'
+        return BadLineError(f"{self.where}:{line}: {problem}. {remedy}", line)
 
 
 def of_frames(where: str, frames: Callable[[], Iterable[pl.DataFrame]], **facts: Any) -> Cells:
@@ -129,25 +142,27 @@ def _lacks_name_for_index(header: list[str], data: list[list[str]]) -> bool:
     return any(cells not in ([], [""]) for cells in from_last_column)
 
 
-def block_of_rows(where: str, numbered_rows: Iterable[tuple[int, list[str]]], width: int) -> pl.DataFrame:
+def block_of_rows(where: str, numbered_rows: Iterable[tuple[int, list[str]]], width: int, needs_last_cell: bool = False) -> pl.DataFrame:
     """The rows that are neither blank nor comments, each of `width` cells."""
     kept: list[list[Any]] = []
     for line, row in numbered_rows:
         row = [cell.strip() for cell in row]
         if any(row) and not dialect.is_comment(row[0]):
-            check_width(where, line, row, width)
+            check_width(where, line, row, width, needs_last_cell)
             padding = [None] * (width - len(row))
             kept.append([line, *row[:width], *padding])
-    schema = {LINE: pl.UInt32} | {str(i): pl.String for i in range(width)}
+    schema = {LINE: pl.Int64} | {str(i): pl.String for i in range(width)}
     return pl.DataFrame(kept, schema, orient="row")
 
 
-def check_width(where: str, line: int, row: Sequence[str], width: int) -> None:
-    """A row may lack its last cell, or have empty ones to spare."""
-    if len(row) < width - 1 or "".join(row[width:]).strip():
-        raise InputError(
+def check_width(where: str, line: int, row: Sequence[str], width: int, needs_last_cell: bool) -> None:
+    """A row may have empty cells to spare."""
+    fewest = width if needs_last_cell else width - 1
+    if len(row) < fewest or "".join(row[width:]).strip():
+        raise BadLineError(
             f"{where}:{line}: the row has {len(row)} cells, and the others have {width}. "
-            "Mend the row, or set separator or header_line if the file is misread."
+            "Mend the row, or set separator or header_line if the file is misread.",
+            line,
         )
 
 

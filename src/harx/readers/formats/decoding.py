@@ -36,7 +36,7 @@ def blocks(file: File, encoding: str | None, size: int, notes: Notes) -> Iterato
                     raise InputError(f"{file.where}: it unpacks to over {MAX_UNPACKED >> 30} GiB. Unpack it yourself.")
                 if b"\r" in block:
                     block = block.replace(b"\r\n", b"\n").replace(b"\r", b"\n")
-                yield _stray_bytes_as_cp1252(block, notes).rstrip(_DOS_END_OF_FILE)
+                yield stray_bytes_as_cp1252(block, notes).rstrip(_DOS_END_OF_FILE)
         except UnicodeError as error:
             raise InputError(f"{file.where}: it is not {encoding} text ({error}). Set encoding.") from None
 
@@ -66,7 +66,7 @@ def _whole_rows(read: Callable[[int], bytes], size: int) -> bytes:
     return block
 
 
-def _stray_bytes_as_cp1252(block: bytes, notes: Notes) -> bytes:
+def stray_bytes_as_cp1252(block: bytes, notes: Notes) -> bytes:
     try:
         if not block.isascii():
             block.decode()

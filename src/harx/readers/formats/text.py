@@ -3,16 +3,17 @@
 import csv
 import io
 from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import chain
 
+import numpy as np
 import polars as pl
 
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.readers.files.listing import File
 from harx.readers.formats import cells, decoding, dialect
-from harx.readers.formats.cells import LINE, Cells
+from harx.readers.formats.cells import LINE, BadLineError, Cells
 from harx.readers.formats.decoration import Decoration
 from harx.readers.options import Options
 
@@ -21,7 +22,7 @@ _OPENING_BYTES = 2**17
 _OPTIONS = ("separator", "decimal", "header_line", "first_line", "encoding")
 _SEPARATOR_WORDS = {"tab": "\t", "space": dialect.WHITE_SPACE}
 _MOST_ZERO_BYTES = 0.2  # as a share. Some loggers pad the fields of their banners with them.
-_LONGEST_LINE = 100_000
+LONGEST_LINE = 100_000
 
 
 def read(file: File, options: Options, notes: Notes) -> list[Cells]:
@@ -56,11 +57,15 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
             yield block
             first_line += line_count
 
+    def split_lines(text: bytes, first_line: int, floats: Collection[int], needs_last_cell: bool) -> pl.DataFrame:
+        return replace(splitter, needs_last_cell=needs_last_cell).block(text, first_line, floats)[0]
+
     sample_text = "\n".join([*_with_whole_quotes(lines[above:]), ""])
     sample, _ = splitter.block(sample_text.encode(), above + 1, ())
     banner = "\n".join(banner_lines[:above])
     header = layout.header or decoration.header(len(layout.numeric))
-    return [Cells(file.where, header, layout.numeric, sample, blocks, decimal, banner, options_used=_OPTIONS)]
+    table = Cells(file.where, header, layout.numeric, sample, blocks, decimal, banner, options_used=_OPTIONS)
+    return [replace(table, first_line=above + 1, split_lines=split_lines)]
 
 
 def first_lines(file: File, options: Options, count: int, notes: Notes | None = None) -> list[str]:
@@ -75,7 +80,7 @@ def first_lines(file: File, options: Options, count: int, notes: Notes | None = 
 
 
 def _is_binary(lines: list[str]) -> bool:
-    return any(len(line) > _LONGEST_LINE for line in lines) or "\0\0\0" in lines[0]
+    return any(len(line) > LONGEST_LINE for line in lines) or "\0\0\0" in lines[0]
 
 
 def _with_whole_quotes(lines: list[str]) -> list[str]:
@@ -97,6 +102,11 @@ def _below(text: bytes, lines: int) -> bytes:
     return text[start:]
 
 
+def _numbered(block: pl.DataFrame, first_line: int) -> pl.DataFrame:
+    """Polars' own row index has 32 bits, which a live stream outgrows."""
+    return block.insert_column(0, pl.Series(LINE, np.arange(first_line, first_line + len(block))))
+
+
 @dataclass
 class _Splitter:
     """Lines -> a block of cells, by the quickest way that is right for them."""
@@ -106,6 +116,7 @@ class _Splitter:
     width: int
     decimal: str
     decoration: Decoration
+    needs_last_cell: bool = False
 
     def block(self, text: bytes, first_line: int, floats: Collection[int]) -> tuple[pl.DataFrame, int]:
         """The block, and how many lines it came from."""
@@ -115,7 +126,7 @@ class _Splitter:
         text = self.decoration.removed(text)
         regular = self._regular(text, floats)
         if regular is not None:
-            return regular.with_row_index(LINE, first_line), len(regular)
+            return _numbered(regular, first_line), len(regular)
         split = self._quoted if b'"' in text else self._plain
         return split(text.decode(), first_line), text.count(b"\n")
 
@@ -160,19 +171,19 @@ class _Splitter:
         is_comment = row.str.contains(dialect.COMMENT) & ~row.str.contains(dialect.DATA_LIKE_COMMENT)
         by_spaces = self.separator == dialect.WHITE_SPACE
         split_row = row.str.extract_all(r"\S+") if by_spaces else row.str.split(self.separator)
-        lines = pl.DataFrame({"row": text.split("\n")}).with_row_index(LINE, first_line)
+        lines = _numbered(pl.DataFrame({"row": text.split("\n")}), first_line)
         rows = lines.filter(~is_blank, ~is_comment).select(LINE, cells=split_row)
         in_row = pl.col("cells").list
         for line, uneven_row in rows.filter(in_row.len() != self.width).iter_rows():
-            cells.check_width(self.where, line, uneven_row, self.width)
+            cells.check_width(self.where, line, uneven_row, self.width, self.needs_last_cell)
         columns = (in_row.get(i, null_on_oob=True).str.strip_chars().alias(str(i)) for i in range(self.width))
         return rows.select(LINE, *columns)
 
     def _quoted(self, text: str, first_line: int) -> pl.DataFrame:
         if self.separator == dialect.WHITE_SPACE:
             rows = (dialect.split(line, self.separator) for line in text.split("\n"))
-            return cells.block_of_rows(self.where, enumerate(rows, first_line), self.width)
-        return cells.block_of_rows(self.where, self._quoted_rows(text, first_line), self.width)
+            return cells.block_of_rows(self.where, enumerate(rows, first_line), self.width, self.needs_last_cell)
+        return cells.block_of_rows(self.where, self._quoted_rows(text, first_line), self.width, self.needs_last_cell)
 
     def _quoted_rows(self, text: str, first_line: int) -> Iterator[tuple[int, list[str]]]:
         """Each row with its line. A cell may hold line breaks, but not the rows below it."""
@@ -189,7 +200,7 @@ class _Splitter:
                 line = first_line + reader.line_num
         except csv.Error:  # A cell has grown past the parser's limit.
             pass
-        raise InputError(f"{self.where}:{line}: a quote opens here and is never closed. Close it, or remove it.")
+        raise BadLineError(f"{self.where}:{line}: a quote opens here and is never closed. Close it, or remove it.", line)
 
     def _swallows_rows(self, cell: str) -> bool:
         later_lines = cell.split("\n")[1:]

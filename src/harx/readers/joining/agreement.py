@@ -11,7 +11,7 @@ from harx.core.channels import Channel
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.core.recordings import natural
-from harx.readers.joining import grid
+from harx.readers.joining import sampling
 from harx.readers.joining.parts import Part, Parts, RecordingId, Signal
 from harx.readers.names import key, with_sensor
 from harx.readers.options import Options
@@ -269,7 +269,7 @@ def rate(parts: list[Part], options: Options) -> float:
             f'{parts[-1].file.where}: its time never advances. Set time_column to another, or to "-" and set rate.'
         )
     fastest = max(map(median_high, rates_by_sensor.values()))
-    return fastest if any(part.stated_rate == fastest for part in parts) else grid.rounded(fastest)
+    return fastest if any(part.stated_rate == fastest for part in parts) else sampling.rounded(fastest)
 
 
 def _has_motion(part: Part) -> bool:

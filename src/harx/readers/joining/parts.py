@@ -15,14 +15,14 @@ from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File
-from harx.readers.joining import grid
+from harx.readers.joining.gaps import Rows
+from harx.readers.joining.sampling import measured_rate
 from harx.readers.names import Spellings, key
 from harx.readers.options import Options
 from harx.readers.tables import evidence
-from harx.readers.tables.columns import ID_ROLES
 from harx.readers.tables.evidence import Pull
 from harx.readers.tables.measures import unit_keys
-from harx.readers.tables.table import Table
+from harx.readers.tables.table import RecordingRows, Table
 
 _ONLY_SUBJECT = "1"  # where nothing names one
 _JUDGED_ROWS = 20_000
@@ -67,6 +67,7 @@ class Part:
     first_time: float  # in seconds
     rate: float | None  # as measured, if time advances
     stated_rate: float | None
+    labelled_rows: int = 0
     time_unit: str = ""  # "" unless the time column is numeric
     zones: set[tzinfo] = field(default_factory=set)
     blocks: list[tuple[int, int]] = field(default_factory=list)  # each one's offset in the store, and its rows
@@ -74,10 +75,6 @@ class Part:
     @property
     def channels(self) -> list[Channel]:
         return [signal.channel for signal in self.signals]
-
-    @property
-    def rows(self) -> int:
-        return sum(rows for _, rows in self.blocks)
 
 
 class Parts:
@@ -136,7 +133,7 @@ class Parts:
                     f"annotations, or put {{activity}} in the path. The columns are {headings}."
                 )
 
-    def blocks(self, part: Part, rate: float) -> Iterator[grid.Rows]:
+    def blocks(self, part: Part, rate: float) -> Iterator[Rows]:
         """A part's rows, with the values of its signals in the shared units."""
         columns = [signal.column for signal in part.signals]
         factors = np.array([signal.factor for signal in part.signals])
@@ -149,7 +146,7 @@ class Parts:
                 values = values[:, columns]
             if (factors != 1).any():
                 values *= factors
-            yield grid.Rows(part.file.where, time if part.timed else time / rate, values, part.timed, labels)
+            yield Rows(time if part.timed else time / rate, values, labels)
 
     def _array(self, dtype: type, count: int) -> np.ndarray:
         array: np.ndarray = np.empty(count, dtype)
@@ -169,14 +166,8 @@ class Parts:
 
     def _add_table(self, table: Table) -> None:
         own_parts: dict[RecordingId, Part] = {}
-        for frame in table.frames():
-            # What the path says wins over a column.
-            if "activity" in table.file.fields:
-                frame = frame.with_columns(activity=pl.lit(" ".join(table.file.fields["activity"].split())))
-            if "subject" in table.file.fields:
-                frame = frame.drop("subject", strict=False)
-            for rows in _split_by_recording(frame):
-                self._add_rows(table, rows, own_parts)
+        for rows in table.read(list(table.channels)):
+            self._add_rows(table, rows, own_parts)
         self._headings |= {key(heading): heading for heading in table.headings}
         self._options_used |= options_used(table)
         self.devices[table.device] = None
@@ -200,32 +191,33 @@ class Parts:
             part.zones = table.clock.zones
             self.by_recording[recording_id].append(part)
 
-    def _add_rows(self, table: Table, rows: pl.DataFrame, own_parts: dict[RecordingId, Part]) -> None:
-        if "subject" in rows.columns:
-            spellings = rows["subject"].value_counts(sort=True).rows()
+    def _add_rows(self, table: Table, rows: RecordingRows, own_parts: dict[RecordingId, Part]) -> None:
+        _, trial, time, values, frame = rows
+        if "activity" in table.file.fields:  # What the path says wins over a column.
+            frame = frame.with_columns(activity=pl.lit(" ".join(table.file.fields["activity"].split())))
+        if "subject" in table.ids:
+            spellings = frame.group_by("subject", maintain_order=True).len().rows()
         else:
-            spellings = [(table.file.fields.get("subject", _ONLY_SUBJECT).strip(), len(rows))]
+            spellings = [(table.file.fields.get("subject", _ONLY_SUBJECT).strip(), len(frame))]
         for spelling, count in spellings:
             self.subjects.add(spelling, count)
         subject, _ = spellings[0]
-        trial = rows["recording"][0] if "recording" in rows.columns else ""
         recording_id = RecordingId(table.file.recording, subject.casefold(), trial)
-
-        time = rows["time"].to_numpy()
-        values = pl.DataFrame([rows[str(i)] for i in table.channels]).to_numpy(order="c")
         if recording_id not in own_parts:
-            own_parts[recording_id] = _new_part(table, subject.casefold(), rows, time, values)
+            own_parts[recording_id] = _new_part(table, subject.casefold(), frame, time, values)
         part = own_parts[recording_id]
         if part.rate is None:
-            part.rate = grid.measured_rate(time)
+            part.rate = measured_rate(time)
         for signal in part.signals:
             _watch(signal, values[:, signal.column])
 
-        part.blocks.append((self._store.tell(), len(rows)))
+        part.blocks.append((self._store.tell(), len(time)))
         self._store.write(np.ascontiguousarray(time, np.float64).data)
         self._store.write(values.data)
         if part.labelled:
-            self._store.write(self._coded(rows["activity"]).data)
+            codes = self._coded(frame["activity"])
+            part.labelled_rows += int(np.count_nonzero(codes))
+            self._store.write(codes.data)
 
     def _coded(self, labels: pl.Series) -> np.ndarray:
         runs = labels.rle().struct.unnest()
@@ -275,7 +267,7 @@ def _new_part(table: Table, subject: str, rows: pl.DataFrame, time: np.ndarray, 
         width=len(signals),
         timed=table.clock.timed,
         labelled="activity" in rows.columns,
-        has_subject_column="subject" in rows.columns,
+        has_subject_column="subject" in table.ids,
         first_time=time[0] if table.clock.timed else 0.0,
         rate=None,
         stated_rate=table.clock.stated_rate,
@@ -298,13 +290,3 @@ def _watch(signal: Signal, values: np.ndarray) -> None:
         if np.isnan(signal.first) and len(present):
             signal.first = float(present[0])
         signal.varies = bool((present != signal.first).any()) or 0 < len(present) < len(values)
-
-
-def _split_by_recording(frame: pl.DataFrame) -> Iterator[pl.DataFrame]:
-    """The rows of each subject and trial, whatever the case of their letters."""
-    ids = [pl.col(role).str.to_lowercase().alias(f"_{role}") for role in ID_ROLES if role in frame.columns]
-    if not ids:
-        yield frame
-        return
-    for _, rows in frame.group_by(ids, maintain_order=True):
-        yield rows

@@ -134,6 +134,7 @@ class DateTimes:
         self._given_format = options.time_format
         self._notes = notes
         self.zones: set[tzinfo] = set()
+        self._lacks_zeros = False
         self._date_formats = [
             spelling for spelling in _DATE_FORMATS if not (month_first and spelling.startswith("%d-%m"))
         ]
@@ -144,7 +145,7 @@ class DateTimes:
             if zone := getattr(column.dtype, "time_zone", None):
                 self.zones.add(zone_named(zone))
             return _nanoseconds(column).to_numpy() / 1e9
-        text = _with_padded_milliseconds(column.cast(pl.String))
+        text = self._with_padded_milliseconds(column.cast(pl.String))
         if self._given_format is None or "z" in self._given_format:
             for cell in (text[0], text[-1]):
                 if stated := _ENDS_IN_ZONE.search(cell or ""):
@@ -156,6 +157,14 @@ class DateTimes:
             if not np.isnan(seconds).any():
                 return seconds
         return self._parse_unknown_format(text)
+
+    def _with_padded_milliseconds(self, text: pl.Series) -> pl.Series:
+        """After a colon, some loggers count milliseconds without leading zeros: 10:0:0:20, and then 10:0:0:100."""
+        if not self._lacks_zeros and re.search(_MILLISECONDS_AFTER_COLON, text[0] or ""):
+            self._lacks_zeros = text.str.extract(_MILLISECONDS_AFTER_COLON).str.len_bytes().drop_nulls().n_unique() > 1
+        if not self._lacks_zeros:
+            return text
+        return text.str.replace(r":(\d)$", ":00$1").str.replace(r":(\d\d)$", ":0$1")
 
     def _parse_unknown_format(self, text: pl.Series) -> np.ndarray:
         readings = self._readings(text)
@@ -192,15 +201,6 @@ class DateTimes:
                     readings[date_format] = _parse(text, whole_format)
                     break
         return readings
-
-
-def _with_padded_milliseconds(text: pl.Series) -> pl.Series:
-    """After a colon, some loggers count milliseconds without leading zeros: 10:0:0:20, and then 10:0:0:100."""
-    if not re.search(_MILLISECONDS_AFTER_COLON, text[0] or ""):
-        return text
-    if text.str.extract(_MILLISECONDS_AFTER_COLON).str.len_bytes().n_unique() == 1:
-        return text
-    return text.str.replace(r":(\d)$", ":00$1").str.replace(r":(\d\d)$", ":0$1")
 
 
 def zone_named(name: str) -> tzinfo:

@@ -134,9 +134,9 @@ class Columns:
         self.numeric = self.table.numeric
         self.block = self.table.sample
         self._keys = [key(heading) for heading in self.headings]
-        self._kept = {i for i, heading in enumerate(self.headings) if _is_listed(heading, self.options.keep)}
+        self._kept = {i for i, heading in enumerate(self.headings) if is_listed(heading, self.options.keep)}
         self.left_out: dict[int, str] = {}  # the reason for each column that is no channel and has no role
-        self.asked_to_ignore = {i for i, name in enumerate(self.headings) if _is_listed(name, self.options.ignore)}
+        self.asked_to_ignore = {i for i, name in enumerate(self.headings) if is_listed(name, self.options.ignore)}
         for i, heading in enumerate(self.headings):
             if i in self.asked_to_ignore:
                 self.left_out[i] = "it is listed under ignore"
@@ -266,6 +266,6 @@ class Columns:
             )
 
 
-def _is_listed(heading: str, names: tuple[str, ...] | None) -> bool:
+def is_listed(heading: str, names: tuple[str, ...] | None) -> bool:
     """A name without letters or digits, such as *, must be spelled exactly."""
     return any(key(name) == key(heading) if key(name) else name == heading for name in names or ())

@@ -16,7 +16,7 @@ FEWEST_STEPS = 20  # Fewer steps from row to row than this show no pattern.
 NEARLY_ALL = 0.98
 _FEWEST_COUNTS = 10  # rises of a counter that stands still between them
 
-_ROWS_AVERAGED = 100  # Over so many, at any usual rate, movement cancels and gravity stays.
+ROWS_AVERAGED = 100  # Over so many, at any usual rate, movement cancels and gravity stays.
 _STRETCHES_ASKED = 100
 _DISSENT = 0.05  # as a share of the stretches
 _UNITS_OF_GRAVITY = ("g", "m/s^2", "mg")
@@ -65,7 +65,7 @@ def pull(axes: np.ndarray, stated_unit: str = "") -> Pull:
     axes = axes[~np.isnan(axes).any(axis=1)]
     if len(axes) <= FEWEST_STEPS:
         return Pull(None)
-    rows = min(len(axes), _ROWS_AVERAGED)
+    rows = min(len(axes), ROWS_AVERAGED)
     stretches = axes[: len(axes) // rows * rows].reshape(-1, rows, 3)
     with np.errstate(over="ignore", invalid="ignore"):
         steady = float(np.median(np.linalg.norm(stretches.mean(axis=1), axis=1)))
@@ -99,9 +99,9 @@ def pulls(channels: Sequence[Channel], samples: np.ndarray) -> dict[int, Pull]:
 
 def disputed(channels: Sequence[Channel], samples: np.ndarray) -> set[int]:
     """The columns of acceleration whose stretches do not agree on gravity and its unit, or do not show them."""
-    starts = np.arange(0, len(samples), _ROWS_AVERAGED)
+    starts = np.arange(0, len(samples), ROWS_AVERAGED)
     starts = starts[:: max(1, len(starts) // _STRETCHES_ASKED)]
-    by_stretch = [pulls(channels, samples[start : start + _ROWS_AVERAGED]) for start in starts]
+    by_stretch = [pulls(channels, samples[start : start + ROWS_AVERAGED]) for start in starts]
     found = set()
     for column, whole in pulls(channels, samples).items():
         votes = [own[column][:2] for own in by_stretch if own[column].gravity is not None]

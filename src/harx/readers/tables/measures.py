@@ -18,7 +18,7 @@ _GAUSS = {"G": "gauss", "mG": "mgauss"}  # An accelerometer's g is often spelled
 _NOT_LINEAR = re.compile(r"(^|_)ang(ular)?_?acc")
 
 
-def channels_of(file: File, headings: dict[int, str], options: Options) -> tuple[dict[int, Channel], dict[int, str]]:
+def channels_of(headings: dict[int, str], options: Options, file: File | None = None) -> tuple[dict[int, Channel], dict[int, str]]:
     """By column: the channel, and the evidence for its sensor."""
     channels: dict[int, Channel] = {}
     evidence: dict[int, str] = {}
@@ -39,7 +39,7 @@ def channels_of(file: File, headings: dict[int, str], options: Options) -> tuple
                 evidence[column] = "its unit"
 
     for column, heading in headings.items():
-        rule = file.profile.rule_for(file.where, heading) if file.profile else None
+        rule = file.profile.rule_for(file.where, heading) if file and file.profile else None
         if rule:
             channel = _as_sensor(channels[column], "" if rule.sensor == "other" else rule.sensor)
             is_stated = units.known(channel.unit)
@@ -51,10 +51,10 @@ def channels_of(file: File, headings: dict[int, str], options: Options) -> tuple
     return channels, evidence
 
 
-def _by_words(file: File, heading: str) -> tuple[Channel, str]:
+def _by_words(file: File | None, heading: str) -> tuple[Channel, str]:
     name, unit = name_and_unit(heading)
     own = Channel.named(name, unit)
-    file_sensor = file.fields.get("sensor")
+    file_sensor = file.fields.get("sensor") if file else None
     channel = Channel.named(with_sensor(file_sensor, name), unit) if file_sensor and not own.sensor else own
 
     if _NOT_LINEAR.search(name):
@@ -67,7 +67,7 @@ def _by_words(file: File, heading: str) -> tuple[Channel, str]:
     if own.sensor:
         return channel, "its name"
     is_bare = name.removesuffix("_axis") in AXES
-    in_file_name = sensor_in(file_sensor or stem(PurePosixPath(file.name).name))
+    in_file_name = sensor_in(file_sensor or stem(PurePosixPath(file.name).name)) if file else ""
     if channel.sensor or (is_bare and in_file_name):
         return _as_sensor(channel, in_file_name or channel.sensor), "the name of its file or sheet"
     if channel.name in AXES:

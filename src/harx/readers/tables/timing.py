@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Sequence
+from dataclasses import dataclass
 from datetime import tzinfo
 from itertools import pairwise
 from typing import NamedTuple
@@ -14,7 +15,7 @@ from harx.core.notes import Notes
 from harx.readers.devices.profiles import Profile
 from harx.readers.formats import cells
 from harx.readers.formats.cells import LINE, Cells
-from harx.readers.joining import grid
+from harx.readers.joining import sampling
 from harx.readers.names import key
 from harx.readers.options import Options
 from harx.readers.tables import clock, evidence
@@ -32,6 +33,7 @@ _VERY_EVEN = 0.9
 _SAME_SPAN = 0.25  # Two clocks of one table agree on its length within this share.
 _JUMP = 2.0  # seconds by which two clocks of one table come apart when one of them is set anew
 _FASTEST = 5000.0  # Hz
+_LONGEST_TURN = 100  # rows. In a table without a clock, recordings that alternate this quickly run at the same time.
 
 
 class Pace(NamedTuple):
@@ -40,6 +42,19 @@ class Pace(NamedTuple):
     column: int
     tick: float  # in seconds
     wraps_at: float | None = None
+
+
+@dataclass
+class _Progress:
+    """How far one recording's clock has come."""
+
+    last_count: float | None = None  # of the sensor's clock, as it is written
+    wraps: int = 0
+    offset: float | None = None  # the time column less the sensor's clock
+    # Without a column of times:
+    last_row: int | None = None  # in the table
+    turn_start: int = 0  # the row since which no other recording has come between
+    rows_passed_over: int = 0  # the rows of other recordings that take none of this one's time
 
 
 class Clock:
@@ -53,6 +68,7 @@ class Clock:
         stated_rate: What the format, the device or the banner says.
         unit: That of a numeric time column, once a block has been read.
         options_used: The options that had an effect.
+        counts_from_zero: Without a column of times, each recording begins at 0, and not at its row of the table.
     """
 
     def __init__(
@@ -70,6 +86,7 @@ class Clock:
         self._notes = notes
         self._dates = clock.DateTimes(options, notes, bool(_MONTH_FIRST.search(table.banner)))
         self.unit = ""
+        self.counts_from_zero = False
         self.options_used: set[str] = set()
         self.stated_rate = table.rate or _found_rate(table, profile) or self._rate_in_banner()
         self._start = _found_start(table, profile)
@@ -82,10 +99,7 @@ class Clock:
 
     def rewind(self) -> None:
         """Before the table is read again."""
-        self._rows_done = 0
-        self._last_count: float | None = None  # of the pace, as it is written
-        self._wraps = 0
-        self._offset: float | None = None  # the time column less the pace
+        self._progress: dict[tuple[str, str], _Progress] = {}
 
     @property
     def has_column(self) -> bool:
@@ -118,16 +132,48 @@ class Clock:
             return f"the rows, at the {self.stated_rate:g} Hz that the file states"
         return "the rows, at the rate that is given"
 
-    def seconds(self, block: pl.DataFrame) -> np.ndarray:
-        rows_done = self._rows_done
-        self._rows_done += len(block)
+    def read(self, block: pl.DataFrame) -> dict[str, np.ndarray]:
+        """The columns that tell the time, as numbers for `seconds`. A cell that is no time is refused."""
+        columns = {}
         if self.pace:
-            paced = self._paced(block, self.pace)
-            return paced + self._start if self._column is None else self._set_by(self._logged(block), paced)
+            columns["counts"] = self._table.numbers(block, self.pace.column).to_numpy()
+            self._refuse_unread(block, self.pace.column, columns["counts"])
         if self._column is not None:
-            return self._logged(block)
-        rows = np.arange(rows_done, self._rows_done, dtype=float)
-        return self._start + rows / self.stated_rate if self.stated_rate else rows
+            columns["time"] = self._logged(block)
+        return columns
+
+    def seconds(self, rows: pl.DataFrame, recording: tuple[str, str] | None) -> np.ndarray:
+        """The times of a recording's next rows. These have the columns of `read`, or else their "row" in the table.
+
+        recording: Its subject and trial, if the table can hold several.
+        """
+        progress = self._progress.setdefault(recording or ("", ""), _Progress())
+        if self.pace:
+            paced = _unwrapped(rows["counts"].to_numpy(), self.pace, progress) * self.pace.tick
+            return paced + self._start if self._column is None else _set_by(rows["time"].to_numpy(), paced, progress)
+        if self._column is not None:
+            return rows["time"].to_numpy()
+        numbers = rows["row"].to_numpy()
+        if recording:
+            numbers = self._own_numbers(numbers, progress)
+        return self._start + numbers / self.stated_rate if self.stated_rate else numbers.astype(float)
+
+    def _own_numbers(self, rows: np.ndarray, progress: _Progress) -> np.ndarray:
+        """Rows that take short turns with other recordings are counted alone. After a long turn, the count skips."""
+        if progress.last_row is None:
+            progress.last_row = rows[0] - 1
+            progress.turn_start = rows[0]
+            progress.rows_passed_over = rows[0] if self.counts_from_zero or rows[0] <= _LONGEST_TURN else 0
+        rows_between = np.diff(rows, prepend=progress.last_row) - 1
+        resumed = np.flatnonzero(rows_between)
+        turn_starts = np.append(progress.turn_start, rows[resumed])
+        turn_lengths = np.diff(turn_starts) - rows_between[resumed]
+        rows_between[resumed[turn_lengths > _LONGEST_TURN]] = 0
+        if rows_between.any():
+            self._notes.add("recordings_in_turns", "Recordings whose rows take turns are taken to run at the same time.")
+        passed_over = progress.rows_passed_over + np.cumsum(rows_between)
+        progress.last_row, progress.turn_start, progress.rows_passed_over = rows[-1], turn_starts[-1], passed_over[-1]
+        return rows - passed_over
 
     def _rate_in_banner(self) -> float | None:
         """A rate that the user gives wins, since a banner can be misread."""
@@ -157,7 +203,7 @@ class Clock:
         return None
 
     def _refuse_implausible(self, seconds: np.ndarray, heading: str) -> None:
-        rate = grid.measured_rate(seconds[~np.isnan(seconds)])
+        rate = sampling.measured_rate(seconds[~np.isnan(seconds)])
         if rate and rate > _FASTEST:
             raise InputError(f'"{heading}" would give {rate:,.0f} Hz. Set device to the right one, or to general.')
 
@@ -172,38 +218,15 @@ class Clock:
         except InputError:  # It is reported when the rows are read, unless it comes of sensors that take turns.
             return None
         span = logged[-1] - logged[0]
-        if span <= 0 or grid.evenness(logged) > grid.EVEN_SHARE:
+        if span <= 0 or sampling.evenness(logged) > sampling.EVEN_SHARE:
             return None
         for column in others:
             counts = cells.numbers(sample[str(column)], self._table.decimal)[0].fill_null(np.nan).to_numpy()
-            if (np.diff(counts) > 0).all() and grid.evenness(counts) > _VERY_EVEN:
+            if (np.diff(counts) > 0).all() and sampling.evenness(counts) > _VERY_EVEN:
                 for tick in (clock.UNITS[unit] for unit in ("s", "ms", "us", "ns")):
                     if abs((counts[-1] - counts[0]) * tick / span - 1) < _SAME_SPAN:
                         return Pace(column, tick)
         return None
-
-    def _paced(self, block: pl.DataFrame, pace: Pace) -> np.ndarray:
-        counts = self._table.numbers(block, pace.column).to_numpy()
-        self._refuse_unread(block, pace.column, counts)
-        if pace.wraps_at:
-            before = counts[0] if self._last_count is None else self._last_count
-            wraps = self._wraps + np.cumsum(np.diff(counts, prepend=before) < -pace.wraps_at / 2)
-            self._last_count = counts[-1]
-            self._wraps = wraps[-1]
-            counts = counts + wraps * pace.wraps_at
-        return counts * pace.tick
-
-    def _set_by(self, logged: np.ndarray, paced: np.ndarray) -> np.ndarray:
-        """The pace, moved to the logged time by the usual distance between them, and anew wherever that jumps."""
-        distances = logged - paced
-        jumps = np.flatnonzero(np.abs(np.diff(distances)) > _JUMP) + 1
-        offsets = np.empty(len(paced))
-        for start, stop in pairwise([0, *jumps, len(paced)]):
-            offset = float(np.median(distances[start:stop]))
-            if self._offset is None or abs(offset - self._offset) > _JUMP:
-                self._offset = offset
-            offsets[start:stop] = self._offset
-        return paced + offsets
 
     def _holds_numbers(self) -> bool:
         return self._column is not None and self._table.numeric[self._column] and not self._options.time_format
@@ -242,6 +265,29 @@ class Clock:
         if unread.any():
             row = int(unread.argmax())
             raise self._table.bad_cell(block, column, row, "not a time", "Mend the cell, or set time_format.")
+
+
+def _unwrapped(counts: np.ndarray, pace: Pace, progress: _Progress) -> np.ndarray:
+    if not pace.wraps_at:
+        return counts
+    before = counts[0] if progress.last_count is None else progress.last_count
+    wraps = progress.wraps + np.cumsum(np.diff(counts, prepend=before) < -pace.wraps_at / 2)
+    progress.last_count = counts[-1]
+    progress.wraps = wraps[-1]
+    return counts + wraps * pace.wraps_at
+
+
+def _set_by(logged: np.ndarray, paced: np.ndarray, progress: _Progress) -> np.ndarray:
+    """The pace, moved to the logged time by the usual distance between them, and anew wherever that jumps."""
+    distances = logged - paced
+    jumps = np.flatnonzero(np.abs(np.diff(distances)) > _JUMP) + 1
+    offsets = np.empty(len(paced))
+    for start, stop in pairwise([0, *jumps, len(paced)]):
+        offset = float(np.median(distances[start:stop]))
+        if progress.offset is None or abs(offset - progress.offset) > _JUMP:
+            progress.offset = offset
+        offsets[start:stop] = progress.offset
+    return paced + offsets
 
 
 def _in_hertz(stated: re.Match[str]) -> float:

@@ -1,0 +1,296 @@
+"""A new recording, as tables or as arrays -> blocks of the samples that a model wants."""
+
+import re
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import replace
+from datetime import UTC, tzinfo
+from heapq import merge
+from itertools import repeat
+from typing import IO, Any, NamedTuple
+
+import numpy as np
+
+from harx.chain.fitted import FittedChain
+from harx.core.channels import Channel
+from harx.core.errors import InputError, at, listing
+from harx.core.notes import Notes
+from harx.core.recordings import checked_array
+from harx.models.pairing import Pairing, candidates
+from harx.readers.devices import recognition
+from harx.readers.files.listing import File, file_of_frame, stem
+from harx.readers.formats import frames
+from harx.readers.formats.cells import BLOCK_ROWS
+from harx.readers.joining.gaps import Rows
+from harx.readers.joining.grid import GridBlock, RegularGrid, look_ahead
+from harx.readers.joining.parts import options_used, warn_of_idle_options
+from harx.readers.names import is_sensor, key, with_sensor
+from harx.readers.options import Options
+from harx.readers.pipe import NumberedRows, Pipe
+from harx.readers.tables import evidence
+from harx.readers.tables.columns import ID_ROLES, is_listed
+from harx.readers.tables.measures import channels_of
+from harx.readers.tables.table import RecordingRows, Table
+
+BETWEEN_WORDS = re.compile(r"[-_.]")  # in a file's name, such as acc_exp01-user01
+
+
+class SampleBlock(NamedTuple):
+    """Neighbouring samples of a model's channels, in its order, its units and its rate. Blocks do not overlap."""
+
+    subject: str  # "" where the table names none, as `trial` is
+    trial: str
+    start: float  # the time of the first sample, in seconds on the recording's clock
+    samples: np.ndarray
+    opens: bool  # whether a continuous piece begins here
+
+
+class TableInput:
+    """The tables of one recording, with their columns paired to a model's channels.
+
+    A table may hold several subjects or trials. Each is kept apart, and their blocks may take turns.
+
+    Attributes:
+        where: What messages call it.
+        ids: Which of "subject" and "recording" the table has a column for.
+    """
+
+    def __init__(self, model: FittedChain, tables: Sequence[Table], where: str, options: Options, notes: Notes) -> None:
+        self.where = where
+        self._rate = model.rate
+        self._options = options
+        self._grid_options = tables[0].options  # with those that the model remembers
+        self._notes = notes
+        offered = []
+        for number, table in enumerate(tables):
+            offered += candidates(table.channels, table.evidence, table.first_values(), number, table.named)
+        with at(where):
+            self._pairing = Pairing(model, offered, notes)
+        self._columns = {tables[number]: columns for number, columns in self._pairing.columns.items()}
+        self.ids = tuple(role for role in ID_ROLES if all(role in table.ids for table in self._columns))
+        for table in self._columns:
+            table.clock.counts_from_zero = True
+        self._row_rates = [None if table.clock.timed else options.rate or model.rate for table in self._columns]
+        if any(self._row_rates) and not options.rate:
+            _note_rate_assumed(model, notes)
+        self._pipe: Pipe | None = None
+
+    @classmethod
+    def of_files(cls, model: FittedChain, files: Sequence[File], options: Options, notes: Notes) -> "TableInput":
+        """Of one table, or of one for each sensor."""
+        tables = _tables(model, files, options, notes)
+        return cls(model, tables, listing((file.where for file in files), 3), options, notes)
+
+    @classmethod
+    def of_frame(cls, model: FittedChain, frame: Any, where: str, options: Options, notes: Notes) -> "TableInput":
+        """Of a pandas or a Polars frame."""
+        return cls.of_files(model, [file_of_frame(frames.as_polars(frame), where)], options, notes)
+
+    @classmethod
+    def of_pipe(cls, model: FittedChain, stream: IO[bytes], where: str, options: Options, notes: Notes) -> "TableInput":
+        """Of a text table that is read as it arrives. This waits for its first lines."""
+        pipe = Pipe(stream, where, options, notes)
+        decoded = options.over({})
+        decoded.encoding = "utf-8"
+        tables = pipe.tables(lambda file, own_notes: _tables(model, [file], decoded, own_notes))
+        opened = cls(model, tables, where, options, notes)
+        opened._pipe = pipe
+        return opened
+
+    def blocks(self) -> Iterator[SampleBlock]:
+        """All the samples. Those of each subject and trial come in the order of their rows."""
+        grids: dict[tuple[str, ...], tuple[tuple[str, str], RegularGrid]] = {}
+        for rows, sensor in self._rows():
+            if rows is None:  # A bad line may be anybody's.
+                for names, grid in grids.values():
+                    yield from _for_model(grid.interrupt(), self._pairing, *names)
+                continue
+            names = (rows.subject if "subject" in self.ids else "", rows.trial if "recording" in self.ids else "")
+            recording = tuple(name.casefold() for name in names)
+            if recording not in grids:
+                live = self._pipe is not None
+                grid = RegularGrid(self.where, self._rate, self._row_rates, self._grid_options, self._notes, live)
+                grids[recording] = (names, grid)
+            names, grid = grids[recording]
+            row_rate = self._row_rates[sensor]
+            time = rows.time / row_rate if row_rate else rows.time
+            yield from _for_model(grid.push(Rows(time, rows.values), sensor), self._pairing, *names)
+        for names, grid in grids.values():
+            yield from _for_model(grid.close(), self._pairing, *names)
+        used = set().union(*map(options_used, self._columns))
+        warn_of_idle_options(self._options, used, self._notes)
+
+    def _rows(self) -> Iterator[NumberedRows]:
+        """Blocks of rows, each with the number of its sensor. None stands for a bad line of a pipe."""
+        if self._pipe:
+            return self._pipe.read(self._columns)
+        by_sensor = [zip(self._rows_of(table), repeat(sensor)) for sensor, table in enumerate(self._columns)]
+        return merge(*by_sensor, key=lambda pair: pair[0].time[0])
+
+    def _rows_of(self, table: Table) -> Iterator[RecordingRows]:
+        subjects = set()
+        for rows in table.read(self._columns[table]):
+            subjects.add(rows.subject.casefold())
+            if len(subjects) > 1 and "subject" not in self.ids:
+                raise InputError(
+                    f"{table.file.where}: it holds several subjects, and another sensor's table names none. "
+                    "Give that one a column of subjects too."
+                )
+            yield rows
+
+    def zone(self, asked: tzinfo | None) -> tzinfo | None:
+        """Once a block has been read: whose midnights divide the days, if the clock is UTC and not a wall's."""
+        clock = next(iter(self._columns)).clock
+        counts_from_1970 = clock.unit not in ("", "days")
+        if clock.zones or counts_from_1970:
+            zone = asked or min(clock.zones, key=str, default=UTC)
+            if len(clock.zones) > 1 and not asked:
+                sentence = f"The times change their offset, and days are counted in {zone}. Set time_zone."
+                self._notes.add("zone_changes", sentence)
+            return zone
+        if asked:
+            sentence = "The times state no zone, so days end at their own midnight, and time_zone has no effect."
+            self._notes.add("idle_option", sentence)
+        return None
+
+
+class ArrayInput:
+    """Evenly spaced samples that a program pushes, with their columns paired to a model's channels.
+
+    The values show their unit only after a second, so the first blocks wait that long. A value that is not finite
+    is a missing one, and the rows after it wait until it is filled or has become a gap.
+
+    rate: Samples a second. None means the model's, with a note.
+    channels: A heading for each column, such as "acc_x (g)". None means the model's, with a note.
+
+    Attributes:
+        delay: The most seconds by which a change of rate holds a sample back.
+    """
+
+    def __init__(
+        self, model: FittedChain, rate: float | None, channels: Sequence[str] | None, options: Options, notes: Notes
+    ) -> None:
+        self._model = model
+        self._notes = notes
+        self._options = options
+        if channels is None:
+            channels = [channel.name for channel in model.channels]
+            notes.add("channels_assumed", f"The array's columns are taken to be {listing(channels, 30)}. See channels.")
+        self._rate = options.rate or model.rate if rate is None else rate
+        if rate is None and not options.rate:
+            _note_rate_assumed(model, notes)
+        with at("the array"):
+            if not isinstance(self._rate, int | float | np.number) or not 0 < self._rate < np.inf:
+                raise InputError(f"rate cannot be {rate!r}. Give the samples a second, as a number above 0.")
+            checked_array(np.zeros((1, len(channels))), channels)
+            self._headings = list(map(str, channels))
+            wanted = {i: name for i, name in enumerate(self._headings) if not is_listed(name, options.ignore)}
+            self._channels, self._reasons = channels_of(wanted, options)
+        warn_of_idle_options(options, set(), notes)
+        self.delay = look_ahead(self._rate, model.rate)
+        self._grid = RegularGrid("the array", model.rate, [self._rate], options, notes)
+        self._rows_pushed = 0
+        self._unpaired = np.empty((0, len(channels)))
+        self._pairing: Pairing | None = None
+        if not self._values_may_decide():
+            self._pair(Notes())  # A missing channel is refused at once.
+
+    def push(self, samples: Any) -> list[SampleBlock]:
+        """Take an array of (samples, channels), or a single sample, and give the blocks that are ready."""
+        rows = self._checked(samples)
+        if self._pairing is None:
+            self._unpaired = np.concatenate([self._unpaired, rows])
+            has_enough = len(self._unpaired) >= max(self._rate, evidence.FEWEST_STEPS + 1)
+            return self._start() if has_enough else []
+        return self._on_grid(rows, self._pairing)
+
+    def close(self) -> list[SampleBlock]:
+        """The blocks that were still waiting."""
+        blocks = self._start() if self._pairing is None and len(self._unpaired) else []
+        return blocks + _for_model(self._grid.close(), self._pairing) if self._pairing else []
+
+    def _checked(self, samples: Any) -> np.ndarray:
+        if isinstance(samples, np.ndarray) and samples.shape[1:] == (len(self._headings),) and samples.dtype == float:
+            rows = samples
+        else:
+            with at("the array"):
+                is_one_sample = np.ndim(samples) == 1 and len(samples) == len(self._headings)
+                rows = checked_array([samples] if is_one_sample else samples, self._headings)
+        return rows if np.isfinite(rows).all() else np.where(np.isfinite(rows), rows, np.nan)
+
+    def _values_may_decide(self) -> bool:
+        """Whether a channel may turn out to be another kind of acceleration than its name says."""
+        stated = list(self._channels.values())
+        axes = evidence.pulls(stated, self._unpaired[:, list(self._channels)])
+        wanted = self._model.shown or self._model.channels
+        return any(stated[i].sensor != "acc" for i in axes) or any(channel.sensor == "body_acc" for channel in wanted)
+
+    def _pair(self, notes: Notes) -> Pairing:
+        values = self._unpaired[:BLOCK_ROWS, list(self._channels)]
+        with at("the array"):
+            return Pairing(self._model, candidates(self._channels, self._reasons, values), notes)
+
+    def _start(self) -> list[SampleBlock]:
+        self._pairing = self._pair(self._notes)
+        rows, self._unpaired = self._unpaired, np.empty(0)
+        return self._on_grid(rows, self._pairing)
+
+    def _on_grid(self, rows: np.ndarray, pairing: Pairing) -> list[SampleBlock]:
+        if not len(rows):
+            return []
+        values = rows.take(pairing.columns[0], axis=1)
+        if self._options.missing == "refuse" and np.isnan(values).any():
+            row, place = np.argwhere(np.isnan(values))[0]
+            where = f"the array:{self._rows_pushed + row + 1}"
+            heading = self._headings[pairing.columns[0][place]]
+            raise InputError(f'{where}: column "{heading}" has a missing value. Fill it in, or change missing.')
+        time = np.arange(self._rows_pushed, self._rows_pushed + len(rows)) / self._rate
+        self._rows_pushed += len(rows)
+        return _for_model(self._grid.push(Rows(time, values)), pairing)
+
+
+def _for_model(blocks: Iterable[GridBlock], pairing: Pairing, subject: str = "", trial: str = "") -> list[SampleBlock]:
+    return [SampleBlock(subject, trial, block.start, pairing.apply(block.samples), block.opens) for block in blocks]
+
+
+def _note_rate_assumed(model: FittedChain, notes: Notes) -> None:
+    sentence = f"There is no time column, so the rate is taken to be the model's {model.rate:g} Hz. See --rate."
+    notes.add("rate_assumed", sentence)
+
+
+def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: Notes) -> list[Table]:
+    """A table for each sensor."""
+    options = model.layout.options_for(files, options, model.rate, notes) if model.layout else options.over({})
+    # Whatever the model was trained on is a channel, though it may look like none.
+    options.keep = (*(options.keep or ()), *(channel.name for channel in model.channels))
+    files, _ = recognition.recognise(list(files), options)
+    if len(files) > 1:
+        named = [file if "sensor" in file.fields else _named_for_sensor(file) for file in files]
+        tables = [table for file in named for table in recognition.tables(file, options, notes)]
+        for table in tables:
+            _name_by_position(table, model.channels)
+        return tables
+    tables = list(recognition.tables(files[0], options, notes))
+    bare_axes = sorted(channel.name for channel in tables[0].channels.values()) == ["x", "y", "z"]
+    if len(tables) == 1 and bare_axes and model.channels[0].name != "x":
+        # Bare axes could be any sensor's, unless the file's name says whose.
+        own = _named_for_sensor(files[0])
+        if is_sensor(own.fields["sensor"]):
+            return list(recognition.tables(own, options, notes))
+    return tables
+
+
+def _name_by_position(table: Table, wanted: Sequence[Channel]) -> None:
+    """In walk_wrist.csv, acc_x is the model's wrist_acc_x, if it has one."""
+    known = {key(channel.name) for channel in wanted}
+    for word in BETWEEN_WORDS.split(stem(table.file.name).rpartition("/")[2]):
+        for column, channel in table.channels.items():
+            name = with_sensor(word, channel.name)
+            if key(name) in known and key(channel.name) not in known:
+                table.channels[column] = replace(channel, name=name)
+
+
+def _named_for_sensor(file: File) -> File:
+    """The file as one sensor's, which a word of its name says."""
+    name = stem(file.name).rpartition("/")[2]
+    sensor = next((word for word in BETWEEN_WORDS.split(name) if is_sensor(word)), name)
+    return replace(file, fields={"sensor": sensor})
