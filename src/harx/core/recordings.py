@@ -266,12 +266,16 @@ def runs_of(codes: np.ndarray, names: dict[int, str]) -> tuple[Run, ...]:
     return tuple(runs)
 
 
-def checked_array(samples: Any, channels: Sequence[Any]) -> np.ndarray:
-    """A user's samples as floats, with one column for each of the channels."""
+def as_floats(samples: Any) -> np.ndarray:
     try:
-        array = np.asarray(samples, dtype=np.float64)
+        return np.asarray(samples, dtype=np.float64)
     except (TypeError, ValueError) as error:
         raise InputError(f"the samples are not all numbers ({error}). Give an array of (samples, channels).") from None
+
+
+def checked_array(samples: Any, channels: Sequence[Any]) -> np.ndarray:
+    """A user's samples as floats, with one column for each of the channels."""
+    array = as_floats(samples)
     if isinstance(channels, str) or len(set(channels)) < len(channels):
         raise InputError(f"channels cannot be {channels!r}. Give a list, with a name of its own for each column.")
     if array.ndim != 2 or array.shape[1] != len(channels) or not array.size:

@@ -14,7 +14,7 @@ from harx.chain.fitted import FittedChain
 from harx.core.channels import Channel
 from harx.core.errors import InputError, at, listing
 from harx.core.notes import Notes
-from harx.core.recordings import checked_array
+from harx.core.recordings import as_floats, checked_array
 from harx.models.pairing import Pairing, candidates
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, file_of_frame, stem
@@ -209,12 +209,12 @@ class ArrayInput:
         return blocks + _for_model(self._grid.close(), self._pairing) if self._pairing else []
 
     def _checked(self, samples: Any) -> np.ndarray:
-        if isinstance(samples, np.ndarray) and samples.shape[1:] == (len(self._headings),) and samples.dtype == float:
-            rows = samples
-        else:
-            with at("the array"):
-                is_one_sample = np.ndim(samples) == 1 and len(samples) == len(self._headings)
-                rows = checked_array([samples] if is_one_sample else samples, self._headings)
+        width = len(self._headings)
+        with at("the array"):
+            rows = as_floats(samples)
+            if rows.shape == (width,):
+                rows = rows[None]
+            rows = checked_array(rows, self._headings) if rows.size else np.empty((0, width))
         return rows if np.isfinite(rows).all() else np.where(np.isfinite(rows), rows, np.nan)
 
     def _values_may_decide(self) -> bool:

@@ -16,9 +16,9 @@ from harx.readers.options import NO_COLUMN, Options
 
 _TEXT_OPTIONS = ("encoding", "separator", "decimal", "header_line", "first_line", "sheet", "device")
 _COLUMN_OPTIONS = ("time_column", "subject_column", "recording_column", "sensor_column")
-_CLOCK_OPTIONS = ("time_unit", "time_format")
+_CLOCK_OPTIONS = ("time_unit", "time_format", "rate")
 # The model's channels already hold what `units` and `keep` said.
-_REMEMBERED = ("columns", "ignore", "gap", "missing", *_TEXT_OPTIONS, *_COLUMN_OPTIONS, *_CLOCK_OPTIONS)
+_REMEMBERED = ("columns", "ignore", "gap", "missing", *_TEXT_OPTIONS, *_COLUMN_OPTIONS, "time_unit", "time_format")
 _MOST_RATE_RATIO = 30  # A file that would be so much faster or slower than the model counts time in another unit.
 
 
@@ -43,11 +43,14 @@ class TrainingLayout:
             given.pop("device", None)
         file = recognition.recognise(files, options)[0][0]
         table = next(recognition.tables(file, options, Notes()))
-        if options.rate and "time" in table.clock.read(table.cells.sample) and table.clock.unit == "samples":
+        next(table.read([]))
+        if table.clock.unit == "samples":
             given |= {"time_unit": "samples", "rate": options.rate}
         if not given:
             return None
-        every = range(len(options.columns or table.headings))
+        if options.columns:  # It may leave the last column without a name.
+            given["columns"] = table.headings
+        every = range(len(table.headings))
         labels = {table.roles.get("activity")}
         names = labels | {table.roles.get("subject"), table.roles.get("recording")}
         selections = [[i for i in every if i not in absent] for absent in ((), labels, names)]
@@ -61,44 +64,53 @@ class TrainingLayout:
                 cells = recognition.cells_of(file, text_options, Notes())[0]
             except InputError:  # It is of another kind, or it is reported when it is read.
                 continue
-            if remembered := self._fitting(cells, asked):
-                if not _clock_fits(file, asked, remembered, rate):
-                    remembered = {name: remembered[name] for name in remembered if name not in (*_CLOCK_OPTIONS, "rate")}
-                if shown := "; ".join(f"{name}: {_shown(value)}" for name, value in remembered.items()):
-                    notes.add("read_as_in_training", f"It is read as the training files were, with {shown}.")
+            remembered = self._suiting(cells, asked)
+            if remembered.keys() & _CLOCK_OPTIONS and not _clock_fits(file, asked, remembered, rate):
+                remembered = {name: value for name, value in remembered.items() if name not in _CLOCK_OPTIONS}
+            if remembered:
+                shown = "; ".join(f"{name}: {_shown(value)}" for name, value in remembered.items())
+                notes.add("read_as_in_training", f"It is read as the training files were, with {shown}.")
                 return asked.over(remembered)
         return asked.over({})
 
-    def _fitting(self, cells: Cells, asked: Options) -> dict[str, Any]:
-        """The remembered options that suit this table and that the user leaves open. Another kind of table gets none."""
-        selection = next((own for own in self.selections if self._has_columns(cells, own)), None)
-        has_known_header = self.header and cells.header and set(map(key, cells.header)) <= set(map(key, self.header))
-        if selection is None and ("columns" in self.options or not has_known_header):
-            return {}
+    def _suiting(self, cells: Cells, asked: Options) -> dict[str, Any]:
+        """The remembered options that suit this table, and that the user leaves open."""
         options = dict(self.options)
-        if selection and "columns" in options:
+        if "columns" in options:
+            selection = self._selection_in(cells)
+            if selection is None:
+                return {}
             options["columns"] = tuple(options["columns"][i] for i in selection)
-        headings = {key(heading) for heading in asked.columns or options.get("columns") or cells.header or ()}
+        elif bool(cells.header) != bool(self.header) or not _keys(cells.header) <= _keys(self.header):
+            return {}
+        headings = _keys(asked.columns or options.get("columns") or cells.header)
         for name in _COLUMN_OPTIONS:
             if headings and options.get(name, NO_COLUMN) != NO_COLUMN and key(options[name]) not in headings:
                 del options[name]
         return {name: value for name, value in options.items() if getattr(asked, name) == getattr(Options, name)}
 
-    def _has_columns(self, cells: Cells, selection: list[int]) -> bool:
+    def _selection_in(self, cells: Cells) -> list[int] | None:
+        """Which of the training's columns the table has, by their number and by any header."""
+        if bool(cells.header) != bool(self.header):
+            return None
         width = len(cells.numeric)
         ends_in_separator = (tidy(cells.sample[str(width - 1)]) == "").all()
-        if len(selection) not in (width, width - 1) or (len(selection) < width and not ends_in_separator):
-            return self.header == cells.header and selection == self.selections[0] and len(selection) == width - 1
-        if not self.header or not cells.header:
-            return not self.header and not cells.header
-        return [key(self.header[i]) for i in selection] == [key(heading) for heading in cells.header[: len(selection)]]
+        for count in (width, width - 1) if ends_in_separator else (width,):
+            for selection in self.selections:
+                names = [key(self.header[i]) for i in selection] if self.header else []
+                if len(selection) == count and names == [key(heading) for heading in (cells.header or [])[:count]]:
+                    return selection
+        return None
+
+
+def _keys(headings: Sequence[str] | None) -> set[str]:
+    return set(map(key, headings or ()))
 
 
 def _clock_fits(file: File, asked: Options, remembered: dict[str, Any], rate: float) -> bool:
     with suppress(InputError):
         table = next(recognition.tables(file, asked.over(remembered), Notes()))
-        time = table.clock.read(table.cells.sample).get("time")
-        measured = None if time is None else measured_rate(time)
+        measured = measured_rate(next(table.read([])).time) if table.clock.has_column else None
         return measured is not None and 1 / _MOST_RATE_RATIO < measured / rate < _MOST_RATE_RATIO
     return False
 

@@ -20,7 +20,7 @@ _SHOWN_CHARACTERS = 40  # of a bad cell
 
 # Given the columns that will be used as numbers, it reads the table anew. It may give those as floats at once.
 Blocks = Callable[[Collection[int]], Iterator[pl.DataFrame]]
-# Given more lines of a text table, the number of the first, the columns of numbers, and whether a row needs its last cell.
+# It takes lines of text, the number of the first, the columns of numbers, and whether a row needs its last cell.
 LineSplitter = Callable[[bytes, int, Collection[int], bool], pl.DataFrame]
 
 
@@ -142,7 +142,9 @@ def _lacks_name_for_index(header: list[str], data: list[list[str]]) -> bool:
     return any(cells not in ([], [""]) for cells in from_last_column)
 
 
-def block_of_rows(where: str, numbered_rows: Iterable[tuple[int, list[str]]], width: int, needs_last_cell: bool = False) -> pl.DataFrame:
+def block_of_rows(
+    where: str, numbered_rows: Iterable[tuple[int, list[str]]], width: int, needs_last_cell: bool = False
+) -> pl.DataFrame:
     """The rows that are neither blank nor comments, each of `width` cells."""
     kept: list[list[Any]] = []
     for line, row in numbered_rows:

@@ -200,7 +200,9 @@ class _Splitter:
                 line = first_line + reader.line_num
         except csv.Error:  # A cell has grown past the parser's limit.
             pass
-        raise BadLineError(f"{self.where}:{line}: a quote opens here and is never closed. Close it, or remove it.", line)
+        raise BadLineError(
+            f"{self.where}:{line}: a quote opens here and is never closed. Close it, or remove it.", line
+        )
 
     def _swallows_rows(self, cell: str) -> bool:
         later_lines = cell.split("\n")[1:]

@@ -99,7 +99,9 @@ class RegularGrid:
             splitter.close()
             self._refuse_unsorted(splitter)
         if len({splitter.restarts for splitter in self._sensors}) > 1 and not self._live:
-            raise InputError(f"{self._where}: its clock restarts where another sensor's does not. Split the files there.")
+            raise InputError(
+                f"{self._where}: its clock restarts where another sensor's does not. Split the files there."
+            )
         blocks = self._advance()
         if len(self._sensors) > 1:
             if not self._samples_out and not self._live:
@@ -155,7 +157,9 @@ class RegularGrid:
     def _samples_until(self, end: float, stretches: list[Stretch], is_last: bool) -> list[GridBlock]:
         count = math.floor((end - self._start) * self._rate + (SNAP if is_last else _ROUNDING_ERROR / 10)) + 1
         if self._samples_out + count - self._given > _MOST_SAMPLES_PER_ROW * self._rows_in:
-            raise InputError(f"{self._where}: its rows are too far apart for {self._rate:g} Hz. Check time_unit and rate.")
+            raise InputError(
+                f"{self._where}: its rows are too far apart for {self._rate:g} Hz. Check time_unit and rate."
+            )
         for interpolator, stretch in zip(self._interpolators, stretches, strict=True):
             interpolator.advance(stretch, count, is_last)
         ready = min(len(interpolator.samples) for interpolator in self._interpolators)

@@ -14,8 +14,8 @@ from harx.core.errors import InputError, at, listing
 from harx.core.notes import Notes
 from harx.core.recordings import Run
 from harx.readers.files.listing import stem
-from harx.readers.joining.sampling import SNAP
 from harx.readers.joining.parts import Part, RecordingId
+from harx.readers.joining.sampling import SNAP
 from harx.readers.options import Labelling
 from harx.readers.tables import clock
 

@@ -18,7 +18,9 @@ _GAUSS = {"G": "gauss", "mG": "mgauss"}  # An accelerometer's g is often spelled
 _NOT_LINEAR = re.compile(r"(^|_)ang(ular)?_?acc")
 
 
-def channels_of(headings: dict[int, str], options: Options, file: File | None = None) -> tuple[dict[int, Channel], dict[int, str]]:
+def channels_of(
+    headings: dict[int, str], options: Options, file: File | None = None
+) -> tuple[dict[int, Channel], dict[int, str]]:
     """By column: the channel, and the evidence for its sensor."""
     channels: dict[int, Channel] = {}
     evidence: dict[int, str] = {}

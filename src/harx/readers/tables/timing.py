@@ -170,7 +170,9 @@ class Clock:
         turn_lengths = np.diff(turn_starts) - rows_between[resumed]
         rows_between[resumed[turn_lengths > _LONGEST_TURN]] = 0
         if rows_between.any():
-            self._notes.add("recordings_in_turns", "Recordings whose rows take turns are taken to run at the same time.")
+            self._notes.add(
+                "recordings_in_turns", "Recordings whose rows take turns are taken to run at the same time."
+            )
         passed_over = progress.rows_passed_over + np.cumsum(rows_between)
         progress.last_row, progress.turn_start, progress.rows_passed_over = rows[-1], turn_starts[-1], passed_over[-1]
         return rows - passed_over
