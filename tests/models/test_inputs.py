@@ -187,7 +187,7 @@ def test_a_real_pipe_gives_its_samples_while_it_is_still_open():
     lines = TEXT.encode().splitlines(keepends=True)
     reading, writing = os.pipe()
     heard = []
-    with ThreadPoolExecutor(1) as thread, open(reading, "rb") as stream, open(writing, "wb", buffering=0) as writer:
+    with ThreadPoolExecutor(1) as thread, os.fdopen(reading, "rb") as stream, os.fdopen(writing, "wb", 0) as writer:
         writer.write(b"".join(lines[:111]))
         source = thread.submit(TableInput.of_pipe, MODEL, stream, "pipe", Options(), Notes(heard.append)).result(30)
         blocks = source.blocks()

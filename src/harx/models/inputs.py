@@ -231,7 +231,7 @@ class ArrayInput:
 
     def _start(self) -> list[SampleBlock]:
         self._pairing = self._pair(self._notes)
-        rows, self._unpaired = self._unpaired, np.empty(0)
+        rows, self._unpaired = self._unpaired, np.empty((0, 0))
         return self._on_grid(rows, self._pairing)
 
     def _on_grid(self, rows: np.ndarray, pairing: Pairing) -> list[SampleBlock]:

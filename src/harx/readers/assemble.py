@@ -164,7 +164,7 @@ def recordings_of_files(files: list[File], options: Options) -> Iterator[Recordi
 
 def _with_next(items: Iterable[_Item]) -> Iterator[tuple[_Item, _Item | None]]:
     """Each item with the one after it, and the last with None."""
-    return pairwise(chain(items, [None]))  # type: ignore[return-value]
+    return pairwise(chain(items, [None]))  # type: ignore[list-item]
 
 
 def _merged(blocks: Iterable[GridBlock]) -> Iterator[GridBlock]:

@@ -206,7 +206,7 @@ class _Interpolator:
         self._oversampling = _oversampling(sampling.rate, rate)
         self._fine_rate = rate * self._oversampling
         self._filter = Resampler(Fraction(1, self._oversampling)) if self._oversampling > 1 else None
-        self._tolerance = SNAP if sampling.is_regular else _ROUNDING_ERROR
+        self._tolerance = SNAP if sampling.is_on_grid(self._fine_rate) else _ROUNDING_ERROR
         self._points_done = 0  # of the fine grid
         self._points_missed = 0  # those that had no row within the tolerance
         self.samples = np.empty(0)

@@ -28,7 +28,7 @@ class Sampling(NamedTuple):
 
     step: float  # the usual time from one tick of the clock to the next
     rate: float  # in rows a second, or 0 if the clock never advances
-    is_regular: bool  # whether the times are those of an even clock, but for rounding
+    steps: np.ndarray  # from row to row, outside gaps
     gap: float  # A longer step from row to row splits the recording.
     longest_holes: np.ndarray  # for each channel, the longest pause between two values that may be filled
 
@@ -37,8 +37,6 @@ class Sampling(NamedTuple):
         """Judge these rows. `gap` is the user's, and `row_rate` is the rate of rows that have no clock."""
         steps = np.diff(time)
         step = 1 / row_rate if row_rate else _usual_step(steps)
-        is_multiple = np.abs(steps / step - np.round(steps / step)) < 2 * SNAP
-        is_regular = bool(is_multiple.sum() >= ON_GRID_SHARE * len(steps))
         gap = max(gap or _default_gap(step), LONGEST_SINGLE_STEP * step)
         longest_holes = np.full(values.shape[1], gap)
         for column in np.flatnonzero(np.isnan(values).any(axis=0)):
@@ -48,7 +46,15 @@ class Sampling(NamedTuple):
                 longest_holes[column] = max(gap, _GAP_STEPS * np.median(pauses))
         if row_rate:  # Row numbers skip only where other rows lie between.
             gap = LONGEST_SINGLE_STEP * step
-        return cls(step, row_rate or measured_rate(time) or 0.0, is_regular, gap, longest_holes)
+        return cls(
+            step, row_rate or measured_rate(time) or 0.0, steps[(steps >= 0) & (steps <= gap)], gap, longest_holes
+        )
+
+    def is_on_grid(self, rate: float) -> bool:
+        """Whether the times are those of an even clock of this rate, but for rounding."""
+        periods = self.steps * rate
+        distances = np.abs(np.cumsum(periods - periods.round()))
+        return bool((distances <= SNAP).sum() >= ON_GRID_SHARE * len(distances))
 
 
 def rows_to_judge(time: np.ndarray, values: np.ndarray, has_clock: bool) -> int | None:
