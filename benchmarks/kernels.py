@@ -15,10 +15,13 @@ from PyEMD import EMD
 from scipy.signal import hilbert
 from sklearn.datasets import make_classification
 from sklearn.ensemble import RandomForestClassifier
+from sklearn.neural_network import MLPClassifier
+from sklearn.pipeline import make_pipeline
+from sklearn.preprocessing import MinMaxScaler
 from threadpoolctl import threadpool_limits
 
 from harx import features
-from harx.classifiers import RandomForest
+from harx.classifiers import MLP, RandomForest
 from harx.datasets.simulated import Simulated
 from harx.features.glcm import MEASURES
 from harx.selection import CFS
@@ -113,8 +116,20 @@ def forest():
         report(f"Forest, 20 trees, {rows} × {columns}", ours, "scikit-learn", theirs, "ms")
 
 
+def one_row():
+    X, y = make_classification(500, 400, n_informative=12, n_classes=6, random_state=0)
+    peer = make_pipeline(MinMaxScaler((-1, 1)), MLPClassifier((100,), "logistic", learning_rate_init=0.01, tol=1e-3))
+
+    def microseconds(model):
+        model.fit(X, y)
+        return 1e6 * best_of(lambda: [model.predict_proba(row[None]) for row in X]) / len(X)
+
+    report("mlp's probabilities for one row of 400", microseconds(MLP(100)), "scikit-learn", microseconds(peer), "µs")
+
+
 if __name__ == "__main__":
     with threadpool_limits(1):
         families()
         cfs()
         forest()
+        one_row()

@@ -102,6 +102,17 @@ def test_forest_scores_as_scikit_learns_does(criterion):
     assert np.mean(ours.argmax(1) == y[1000:]) == pytest.approx(np.mean(theirs.argmax(1) == y[1000:]), abs=0.02)
 
 
+@pytest.mark.parametrize("model", [RandomForest(5, bootstrap=False, random_state=0), BayesNet()], ids=repr)
+def test_the_order_of_equal_values_does_not_matter(model):
+    # Sorting leaves equal values in an order that depends on the processor. Shuffled rows give another order too.
+    X, y = make_classification(600, 6, n_informative=4, n_classes=3, random_state=0)
+    X = X.round()
+    shuffled = np.random.default_rng(0).permutation(len(X))
+    np.testing.assert_array_equal(
+        model.fit(X, y).predict_proba(X), model.fit(X[shuffled], y[shuffled]).predict_proba(X)
+    )
+
+
 def test_forest_on_constant_features_gives_the_class_shares():
     forest = RandomForest(3, bootstrap=False).fit(np.ones((4, 2)), ["a", "b", "b", "b"])
     assert forest.predict_proba([[0, 0]]).tolist() == [[0.25, 0.75]]
@@ -139,11 +150,11 @@ def test_the_blend_is_the_weighted_vote_of_scikit_learns_two(classes, balanced):
     weights = "balanced" if balanced else None
     voters = [
         ("linear", LogisticRegression(C=0.1, class_weight=weights)),
-        ("trees", ExtraTreesClassifier(10, class_weight=weights, random_state=0)),
+        ("trees", ExtraTreesClassifier(13, class_weight=weights, random_state=0)),
     ]
     clip = FunctionTransformer(lambda X: X.clip(-4, 4).astype(np.float32))
     theirs = make_pipeline(StandardScaler(), clip, VotingClassifier(voters, voting="soft", weights=[0.4, 0.6]))
-    ours = Blend(linear=0.4, trees=10, c=0.1, balanced=balanced, random_state=0)
+    ours = Blend(linear=0.4, trees=13, c=0.1, balanced=balanced, random_state=0)
     for model in (ours, theirs):
         model.fit(X[:300], y[:300])
     np.testing.assert_allclose(ours.predict_proba(X[300:]), theirs.predict_proba(X[300:]), atol=1e-5)

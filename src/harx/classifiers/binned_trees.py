@@ -7,6 +7,7 @@ Both criteria are sums over the classes of a function of the count, which the ke
 squared for Gini, and c log2 c for entropy.
 """
 
+from collections.abc import Iterable, Iterator
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -31,8 +32,8 @@ LCG_MULTIPLIER = 6364136223846793005
 LCG_INCREMENT = 1442695040888963407
 
 
-class Trees(NamedTuple):
-    """An entry for each node, tree after tree and root first. A row above a node's threshold goes to the right."""
+class Nodes(NamedTuple):
+    """A tree, with an entry for each node and the root first. A row above a node's threshold goes to the right."""
 
     child: np.ndarray  # the left one, or 0 at a leaf. The right one is next to it.
     feature: np.ndarray
@@ -40,58 +41,17 @@ class Trees(NamedTuple):
     shares: np.ndarray  # (nodes, classes)
 
 
-class Scratch(NamedTuple):
-    """The work space of `_grow`, in the order of its arguments."""
-
-    sample: np.ndarray
-    features: np.ndarray
-    histogram: np.ndarray
-    present: np.ndarray
-    occupied: np.ndarray
-    sides: np.ndarray
-
-
-class Grower:
-    """What the trees of one forest share: the binned features, and the kernel's working space."""
-
-    def __init__(self, X: np.ndarray, codes: np.ndarray, choices: int, gini: bool) -> None:
-        classes = int(codes.max()) + 1
-        self.bins, self.lowest, self.highest = _binned(X)
-        self.codes = codes
-        self.choices = choices
-        self.gini = gini
-        self.purity = np.arange(len(X) + 1.0) ** 2 if gini else clogc(len(X))
-        self.nodes = np.empty((2 * len(X), NODE_COLUMNS), np.int64)
-        self.counts = np.empty((2 * len(X), classes), np.uint32)
-        self.scratch = Scratch(
-            sample=np.empty((len(X), 3), np.uint32),
-            features=np.empty(X.shape[1], np.int64),
-            histogram=np.zeros((BINS, classes), np.uint32),
-            present=np.zeros((BINS, classes + 2), np.uint32),
-            occupied=np.zeros(BINS // WORD_BITS, np.uint64),
-            sides=np.zeros((2, classes), np.uint32),
-        )
-
-    def grow(self, drawn: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-        """The nodes of a tree on these rows, and their class counts."""
-        weights = np.bincount(drawn, minlength=len(drawn))
-        settings = (self.choices, self.gini, self.purity, seed)
-        size = _grow(self.bins, self.codes, weights, *settings, *self.scratch, self.nodes, self.counts)
-        return self.nodes[:size].copy(), self.counts[:size].copy()
-
-    def joined(self, grown: list[tuple[np.ndarray, np.ndarray]]) -> Trees:
-        nodes, counts = (np.concatenate(arrays) for arrays in zip(*grown, strict=True))
-        shares = np.divide(counts, np.einsum("ij->i", counts)[:, None], dtype=np.float32)
-        # Copies, since a view would keep all of `nodes` in memory.
-        return Trees(nodes[:, CHILD].copy(), nodes[:, FEATURE].copy(), self._thresholds(nodes), shares)
-
-    def _thresholds(self, nodes: np.ndarray) -> np.ndarray:
-        """Halfway between the values on the two sides of each split."""
-        below = self.highest[nodes[:, FEATURE], nodes[:, LAST_LEFT_BIN]]
-        above = self.lowest[nodes[:, FEATURE], nodes[:, FIRST_RIGHT_BIN]]
-        halfway = below / 2 + above / 2
-        # Between neighbouring floats, halfway can round up to the value that must go right.
-        return np.where(halfway < above, halfway, below)
+def grow(
+    X: np.ndarray, codes: np.ndarray, draws: Iterable[tuple[np.ndarray, int]], choices: int, gini: bool
+) -> Iterator[Nodes]:
+    """A tree for each draw, which is the numbers of its rows and a seed. A split chooses among so many features."""
+    bins, lowest, highest = _binned(X)
+    classes = int(codes.max()) + 1
+    purity = np.arange(len(X) + 1.0) ** 2 if gini else clogc(len(X))
+    for rows, seed in draws:
+        weights = np.bincount(rows, minlength=len(X))
+        nodes, counts = _grow(bins, codes, classes, weights, choices, gini, purity, seed)
+        yield Nodes(*_finished(nodes, counts, lowest, highest))
 
 
 def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -105,6 +65,23 @@ def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         # Equal values share a bin, so their order does not matter, and the quicker unstable sort will do.
         _fill_bins(columns, columns.argsort(axis=1), bins[part], lowest[part], highest[part])
     return bins, lowest, highest
+
+
+@compiled
+def _finished(nodes: np.ndarray, counts: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, ...]:
+    """The fields of Nodes. A threshold lies halfway between the values on the two sides of its split."""
+    thresholds = np.empty(len(nodes))
+    shares = np.empty(counts.shape, np.float32)
+    for node in range(len(nodes)):
+        below = highest[nodes[node, FEATURE], nodes[node, LAST_LEFT_BIN]]
+        above = lowest[nodes[node, FEATURE], nodes[node, FIRST_RIGHT_BIN]]
+        halfway = below / 2 + above / 2
+        # Between neighbouring floats, halfway can round up to the value that must go right.
+        thresholds[node] = halfway if halfway < above else below
+        total = np.float32(counts[node].sum())
+        for k in range(counts.shape[1]):
+            shares[node, k] = np.float32(counts[node, k]) / total
+    return nodes[:, CHILD], nodes[:, FEATURE], thresholds, shares
 
 
 @compiled
@@ -134,24 +111,23 @@ def _fill_bins(
 def _grow(
     bins: np.ndarray,
     codes: np.ndarray,
+    classes: int,
     weights: np.ndarray,
     choices: int,
     gini: bool,
     purity: np.ndarray,
     random: int,
-    sample: np.ndarray,
-    features: np.ndarray,
-    histogram: np.ndarray,
-    present: np.ndarray,
-    occupied: np.ndarray,
-    sides: np.ndarray,
-    nodes: np.ndarray,
-    counts: np.ndarray,
-) -> int:
-    """Grow one tree, breadth first, into `nodes` and their class `counts`. Returns its number of nodes."""
-    left, right = sides[0], sides[1]
-    for i in range(len(features)):
-        features[i] = i
+) -> tuple[np.ndarray, np.ndarray]:
+    """Grow one tree, breadth first. Returns its nodes and their class counts."""
+    nodes = np.empty((2 * len(codes), NODE_COLUMNS), np.int64)
+    counts = np.empty((len(nodes), classes), np.uint32)
+    histogram = np.zeros((BINS, classes), np.uint32)
+    present = np.zeros((BINS, classes + 2), np.uint32)
+    occupied = np.zeros(BINS // int(WORD_BITS), np.uint64)
+    left, right = np.empty(classes, np.uint32), np.empty(classes, np.uint32)
+    features = np.arange(len(bins))
+
+    sample = np.empty((len(codes), 3), np.uint32)
     sampled = 0
     for row in range(len(weights)):
         sample[sampled, ROW], sample[sampled, CLASS], sample[sampled, WEIGHT] = row, codes[row], weights[row]
@@ -160,17 +136,15 @@ def _grow(
     size = 1
     node = 0
     while node < size:
-        for column in range(CHILD, NODE_COLUMNS):
-            nodes[node, column] = 0
-        for k in range(len(left)):
-            counts[node, k] = 0
+        nodes[node, CHILD:] = 0
+        counts[node] = 0
         start, stop = nodes[node, START], nodes[node, STOP]
         for i in range(start, stop):
             counts[node, sample[i, CLASS]] += sample[i, WEIGHT]
         weight = 0
         node_purity = 0.0
         classes_here = 0
-        for k in range(len(left)):
+        for k in range(classes):
             weight += counts[node, k]
             node_purity += purity[counts[node, k]]
             classes_here += counts[node, k] > 0
@@ -187,7 +161,7 @@ def _grow(
             drawn += 1
 
             _fill_histogram(bins, feature, sample, start, stop, histogram, present, occupied)
-            for k in range(len(left)):
+            for k in range(classes):
                 left[k] = 0
                 right[k] = counts[node, k]
             gain, last_left, first_right = _best_split(
@@ -208,7 +182,7 @@ def _grow(
             nodes[size + 1, START], nodes[size + 1, STOP] = middle, stop
             size += 2
         node += 1
-    return size
+    return nodes[:size], counts[:size]
 
 
 @inner

@@ -2,6 +2,7 @@
 
 import math
 import warnings
+from collections.abc import Iterator
 from typing import Annotated, Any, Literal, Self
 
 import numpy as np
@@ -14,13 +15,14 @@ from sklearn.utils import check_random_state
 
 from harx.classifiers import extra_trees
 from harx.classifiers.base import Classifier, fit_scaler
-from harx.classifiers.forest import RandomForest, from_scikit_learn
+from harx.classifiers.forest import RandomForest, from_scikit_learn, from_trees
 from harx.classifiers.plain import Linear, log_odds
 from harx.core.component import Count, Positive, Seed
 from harx.selection.base import highest_first
 
 CLIP = 4  # deviations. A new wearer's stray feature must not outvote the rest of a linear model.
 LINEAR_ITERATIONS = 60
+TREES_AT_ONCE = 10  # scikit-learn's trees take several times the memory of their plain form.
 
 # The small forest that chooses the trees' features.
 SCREENING_TREES = 20
@@ -126,7 +128,8 @@ class Blend(Classifier, name="blend"):
         if self.implementation == "compiled":
             samples = rng.randint(rows, size=(SCREENING_TREES, sample_size))
             choices = max(1, int(SCREENING_FEATURES * features))
-            return extra_trees.grow(X, codes, self.balanced, samples, rng, choices, smallest_leaf).importances
+            grown = extra_trees.grow(X, codes, self.balanced, samples, rng, choices, smallest_leaf)
+            return sum((importances for _, importances in grown), np.zeros(features))
         screen = ExtraTreesClassifier(
             SCREENING_TREES,
             max_features=SCREENING_FEATURES,
@@ -139,8 +142,15 @@ class Blend(Classifier, name="blend"):
         return screen.fit(X, codes).feature_importances_
 
     def _fit_trees(self, X: np.ndarray, codes: np.ndarray, rng: np.random.RandomState) -> RandomForest:
-        if self.implementation == "compiled":
-            every_row = [np.arange(len(X))] * self.trees
-            return extra_trees.grow(X, codes, self.balanced, every_row, rng, math.isqrt(X.shape[1])).forest
-        trees = ExtraTreesClassifier(self.trees, class_weight=self._class_weight, random_state=self.random_state)
-        return from_scikit_learn(trees.fit(X, codes))
+        rows, features = X.shape
+        if self.implementation == "scikit-learn":
+            return from_scikit_learn(self._scikit_learns_trees(X, codes, rng), features)
+        every_row = [np.arange(rows)] * self.trees
+        grown = extra_trees.grow(X, codes, self.balanced, every_row, rng, math.isqrt(features))
+        return from_trees((tree for tree, _ in grown), features)
+
+    def _scikit_learns_trees(self, X: np.ndarray, codes: np.ndarray, rng: np.random.RandomState) -> Iterator[Any]:
+        """Small forests that share a generator have the trees of one large forest."""
+        for first in range(0, self.trees, TREES_AT_ONCE):
+            count = min(TREES_AT_ONCE, self.trees - first)
+            yield from ExtraTreesClassifier(count, class_weight=self._class_weight, random_state=rng).fit(X, codes)

@@ -37,6 +37,6 @@ class CNN(Network, name="cnn"):
     samples: Count | None = 100
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.cnn import CNN as Layers
+        from harx.classifiers._torch.cnn import CNNModule
 
-        return Layers(self.shape_[0], len(self.classes_), self.filters)
+        return CNNModule(self.shape_[0], len(self.classes_), self.filters)

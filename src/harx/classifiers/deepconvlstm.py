@@ -47,6 +47,8 @@ class DeepConvLSTM(Network, name="deepconvlstm"):
         return 9 + 8 * self.stride
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.deepconvlstm import DeepConvLSTM as Layers
+        from harx.classifiers._torch.deepconvlstm import DeepConvLSTMModule
 
-        return Layers(self.shape_[0], len(self.classes_), self.filters, self.units, self.stride, self.dropout)
+        return DeepConvLSTMModule(
+            self.shape_[0], len(self.classes_), self.filters, self.units, self.stride, self.dropout
+        )

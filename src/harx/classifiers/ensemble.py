@@ -16,8 +16,8 @@ from harx.core.component import NESTED, Seed
 from harx.core.errors import InputError
 
 SHARES = np.linspace(0, 1, 21)  # of the vote, that the network may get
-USUAL_SHARE = 0.5  # which counts as much as USUAL_PEOPLE held-out subjects do
-USUAL_PEOPLE = 2
+PRIOR_SHARE = 0.5  # which counts as much as PRIOR_SUBJECTS held-out subjects do
+PRIOR_SUBJECTS = 2
 
 
 class Ensemble(Classifier, name="ensemble"):
@@ -75,8 +75,7 @@ class Ensemble(Classifier, name="ensemble"):
             classifier.set_params(random_state=self.random_state)
         return classifier
 
-    def _parted(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-        """The features, and the raw windows."""
+    def _features_and_windows(self, X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
         raw_columns = int(np.prod(self.raw_shape or 0))
         if not 0 < raw_columns < X.shape[1]:
             raise InputError("X must hold features and then raw windows, whose shape raw_shape gives.")
@@ -86,7 +85,7 @@ class Ensemble(Classifier, name="ensemble"):
         """Fit both on X, which is features and then raw windows, and the classes in y. `groups` is the subjects."""
         X, y = self._checked(X, y)
         subjects = np.zeros(len(y)) if groups is None else np.asarray(groups)
-        features, windows = self._parted(X)
+        features, windows = self._features_and_windows(X)
         self.classes_, codes = np.unique(y, return_inverse=True)
 
         def fitted(rows: np.ndarray) -> Any:
@@ -94,13 +93,13 @@ class Ensemble(Classifier, name="ensemble"):
 
         first = self._new_network().fit(windows, y, subjects)
         self.classifier_ = fitted(np.ones(len(y), bool))
-        self.share_ = USUAL_SHARE
+        self.share_ = PRIOR_SHARE
         held = hold_out(codes, subjects, first.random_state)
         if held.any():
             by_features = fitted(~held).predict_proba(features[held])
             best = _best_share(by_features, first.predict_proba(windows[held]), codes[held])
             people = len(np.unique(subjects[held]))
-            self.share_ = (people * best + USUAL_PEOPLE * USUAL_SHARE) / (people + USUAL_PEOPLE)
+            self.share_ = (people * best + PRIOR_SUBJECTS * PRIOR_SHARE) / (people + PRIOR_SUBJECTS)
             first.fit_further(windows, y, max(1, first.epochs // 2))
         another_seed = int(np.random.default_rng(self.random_state).integers(2**32))
         second = self._new_network().set_params(random_state=another_seed).fit_without_stopping(windows, y)
@@ -109,7 +108,7 @@ class Ensemble(Classifier, name="ensemble"):
 
     def predict_proba(self, X: Any) -> np.ndarray:
         """The weighted vote, as (rows, classes)."""
-        features, windows = self._parted(self._ready(X))
+        features, windows = self._features_and_windows(self._ready(X))
         by_features = self.classifier_.predict_proba(features)
         by_networks = np.mean([network.predict_proba(windows) for network in self.networks_], axis=0)
         return (1 - self.share_) * by_features + self.share_ * by_networks

@@ -3,23 +3,16 @@
 A node's rows stay sorted by class, so a cut's class counts are plain sums over runs of them.
 """
 
-from collections.abc import Iterable
-from typing import NamedTuple
+from collections.abc import Iterable, Iterator
 
 import numpy as np
 
-from harx.classifiers.binned_trees import LCG_INCREMENT, LCG_MULTIPLIER, Trees
-from harx.classifiers.forest import RandomForest, from_trees
+from harx.classifiers.binned_trees import LCG_INCREMENT, LCG_MULTIPLIER, Nodes
 from harx.core.compiled import compiled, inner
 
 # The columns of `nodes`, a tree while it grows. A node owns rows[START:STOP].
 START, STOP, CHILD, FEATURE = range(4)
 RANDOM_BITS = 31  # of each step of the generator
-
-
-class GrownForest(NamedTuple):
-    forest: RandomForest
-    importances: np.ndarray  # each feature's share of a tree's fall in impurity, summed over the trees
 
 
 def grow(
@@ -30,30 +23,21 @@ def grow(
     rng: np.random.RandomState,
     choices: int,
     smallest_leaf: int = 1,
-) -> GrownForest:
-    """A tree on each sample of row numbers. X is in single precision, and is copied unless it lies column by column."""
+) -> Iterator[tuple[Nodes, np.ndarray]]:
+    """For each sample of row numbers: a tree, and each feature's share of that tree's fall in impurity.
+
+    X is in single precision. It is copied unless it lies column by column.
+    """
     columns = np.ascontiguousarray(X.T)
     sizes = np.bincount(codes)
-    classes = len(sizes)
-    class_weights = sizes.mean() / sizes if balanced else np.ones(classes)
-    trees = []
-    importances = np.zeros(len(columns))
+    class_weights = sizes.mean() / sizes if balanced else np.ones(len(sizes))
     for sample in samples:
         rows = sample[np.argsort(codes[sample], kind="stable")].astype(np.uint32)
-        nodes = np.zeros((2 * len(rows), 4), np.int64)
-        thresholds = np.zeros(len(nodes))
-        counts = np.zeros((len(nodes), classes), np.int32)
-        counts[0] = np.bincount(codes[rows], minlength=classes)
-        falls = np.zeros(len(columns))
-        settings = (class_weights, choices, smallest_leaf, rng.randint(2**RANDOM_BITS))
-        scratch = (np.arange(len(columns)), np.empty(len(rows), np.float32), np.empty_like(rows))
-        size = _grow(columns, codes, rows, *settings, *scratch, nodes, thresholds, counts, falls)
-
-        weights = counts[:size] * class_weights
-        shares = (weights / weights.sum(axis=1, keepdims=True)).astype(np.float32)
-        trees.append(Trees(nodes[:size, CHILD].copy(), nodes[:size, FEATURE].copy(), thresholds[:size].copy(), shares))
-        importances += falls / (falls.sum() or 1)
-    return GrownForest(from_trees(trees, np.arange(classes), len(columns)), importances)
+        seed = rng.randint(2**RANDOM_BITS)
+        nodes, thresholds, counts, falls = _grow(columns, codes, rows, class_weights, choices, smallest_leaf, seed)
+        weights = counts * class_weights
+        shares = weights / weights.sum(axis=1, keepdims=True)
+        yield Nodes(nodes[:, CHILD], nodes[:, FEATURE], thresholds, shares), falls / (falls.sum() or 1)
 
 
 @compiled
@@ -65,15 +49,18 @@ def _grow(
     choices: int,
     smallest_leaf: int,
     random: int,
-    features: np.ndarray,
-    values: np.ndarray,
-    spare_rows: np.ndarray,
-    nodes: np.ndarray,
-    thresholds: np.ndarray,
-    counts: np.ndarray,
-    falls: np.ndarray,
-) -> int:
-    """Grow one tree, breadth first, into the last four arrays. Returns its number of nodes."""
+) -> tuple[np.ndarray, ...]:
+    """Grow one tree, breadth first. Returns its nodes, their thresholds and class counts, and each feature's fall."""
+    nodes = np.zeros((2 * len(rows), 4), np.int64)
+    thresholds = np.zeros(len(nodes))
+    counts = np.zeros((len(nodes), len(class_weights)), np.int32)
+    falls = np.zeros(len(columns))
+    features = np.arange(len(columns))
+    values = np.empty(len(rows), np.float32)
+    spare_rows = np.empty_like(rows)
+
+    for row in rows:
+        counts[0, codes[row]] += 1
     nodes[0, STOP] = len(rows)
     size = 1
     node = 0
@@ -116,7 +103,7 @@ def _grow(
             nodes[size + 1, START], nodes[size + 1, STOP] = middle, nodes[node, STOP]
             size += 2
         node += 1
-    return size
+    return nodes[:size], thresholds[:size], counts[:size], falls
 
 
 @inner

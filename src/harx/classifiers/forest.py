@@ -1,13 +1,15 @@
 """Breiman's random forest, and how any forest of harx's is stored and votes. binned_trees.py grows it."""
 
 import math
+from collections.abc import Iterable, Iterator
 from typing import Any, Literal, Self
 
 import numpy as np
 from sklearn.utils import check_random_state
 
+from harx.classifiers import binned_trees
 from harx.classifiers.base import Classifier
-from harx.classifiers.binned_trees import Grower, Trees
+from harx.classifiers.binned_trees import Nodes
 from harx.core.compiled import compiled
 from harx.core.component import Count, Seed
 from harx.core.errors import InputError
@@ -50,13 +52,7 @@ class RandomForest(Classifier, name="random_forest"):
         X, y = self._checked(X, y)
         self.classes_, codes = np.unique(y, return_inverse=True)
         choices = self._features_per_split(X.shape[1])
-        grower = Grower(X, codes, choices, gini=self.criterion == "gini")
-        rng = check_random_state(self.random_state)
-        grown = []
-        for _ in range(self.trees):
-            drawn = rng.randint(len(X), size=len(X)) if self.bootstrap else np.arange(len(X))
-            grown.append(grower.grow(drawn, seed=rng.randint(2**31)))
-        self._store(grower.joined(grown), [len(nodes) for nodes, _ in grown])
+        self._store(binned_trees.grow(X, codes, self._draws(len(X)), choices, gini=self.criterion == "gini"))
         return self
 
     def predict_proba(self, X: Any) -> np.ndarray:
@@ -66,6 +62,13 @@ class RandomForest(Classifier, name="random_forest"):
         votes = np.zeros((len(X), len(self.classes_)))
         _vote(X, self.roots_, self.child_, self.feature_, self.threshold_, self.shares_, votes)
         return votes / votes.sum(axis=1, keepdims=True)
+
+    def _draws(self, rows: int) -> Iterator[tuple[np.ndarray, int]]:
+        """Each tree's rows and seed."""
+        rng = check_random_state(self.random_state)
+        for _ in range(self.trees):
+            drawn = rng.randint(rows, size=rows) if self.bootstrap else np.arange(rows)
+            yield drawn, rng.randint(2**31)
 
     def _features_per_split(self, features: int) -> int:
         if self.max_features == "log2":
@@ -77,40 +80,44 @@ class RandomForest(Classifier, name="random_forest"):
             raise InputError(f"max_features is {choices}, but there are {features} features. Lower it.")
         return choices
 
-    def _store(self, trees: Trees, sizes: list[int]) -> None:
-        """Number the nodes throughout, where each tree has numbered its own."""
-        self.roots_ = np.cumsum(sizes, dtype=np.int64) - sizes
-        self.child_ = np.where(trees.child > 0, trees.child + np.repeat(self.roots_, sizes), 0)
-        self.feature_ = trees.feature
-        self.threshold_ = trees.threshold
-        self.shares_ = trees.shares
+    def _store(self, trees: Iterable[Nodes]) -> None:
+        """Put the trees end to end. The arrays grow in place, since a forest can be larger than its training data."""
+        whole = Nodes(np.empty(0, np.int64), np.empty(0, np.int64), np.empty(0), np.empty(0, np.float32))
+        roots = []
+        for tree in trees:
+            root = len(whole.child)
+            roots.append(root)
+            renumbered = tree._replace(child=np.where(tree.child > 0, tree.child + root, 0))
+            for array, part in zip(whole, renumbered, strict=True):
+                array.resize((root + len(part), *part.shape[1:]), refcheck=False)
+                array[root:] = part
+        self.roots_ = np.array(roots, np.int64)
+        self.child_, self.feature_, self.threshold_, self.shares_ = whole
 
 
-def from_trees(trees: list[Trees], classes: np.ndarray, features: int) -> RandomForest:
-    """A forest that predicts by trees which were grown elsewhere."""
-    forest = RandomForest(len(trees))
-    forest.classes_ = classes
+def from_trees(trees: Iterable[Nodes], features: int) -> RandomForest:
+    """A forest that predicts by trees which were grown elsewhere. Its classes are numbers from 0."""
+    forest = RandomForest()
+    forest._store(trees)
+    forest.trees = len(forest.roots_)
+    forest.classes_ = np.arange(forest.shares_.shape[1])
     forest.n_features_in_ = features
-    joined = Trees(*(np.concatenate(arrays) for arrays in zip(*trees, strict=True)))
-    forest._store(joined, [len(tree.child) for tree in trees])
     return forest
 
 
-def from_scikit_learn(model: Any) -> RandomForest:
-    """A forest that predicts as scikit-learn's fitted tree or ensemble of trees does, and holds only arrays."""
-    trees = [_with_children_side_by_side(estimator.tree_) for estimator in getattr(model, "estimators_", [model])]
-    return from_trees(trees, model.classes_, model.n_features_in_)
+def from_scikit_learn(trees: Iterable[Any], features: int) -> RandomForest:
+    """A forest that predicts as scikit-learn's fitted trees do together, and holds only arrays."""
+    return from_trees((_with_children_side_by_side(tree.tree_) for tree in trees), features)
 
 
-def _with_children_side_by_side(tree: Any) -> Trees:
+def _with_children_side_by_side(tree: Any) -> Nodes:
     """Renumber a scikit-learn tree: the root, and then the two children of each node that splits."""
     splits = tree.children_left >= 0
     children = np.column_stack([tree.children_left, tree.children_right])[splits]
     order = np.append(0, children)
     child = np.where(splits, 2 * np.cumsum(splits) - 1, 0)
     feature = np.where(splits, tree.feature, 0)
-    shares = tree.value[:, 0].astype(np.float32)
-    return Trees(child[order], feature[order], tree.threshold[order], shares[order])
+    return Nodes(child[order], feature[order], tree.threshold[order], tree.value[order, 0])
 
 
 @compiled

@@ -21,11 +21,11 @@ CONDITION_PRICE = 1e-4  # of one more condition, in mean absolute error. It keep
 CORNERS = 4  # of each input's three labels
 QUANTILE_STEPS = 128  # A corner is interpolated between quantiles this fine.
 
-FOUNDERS_PER_SURVIVOR = 3
-EXAMPLES_PER_STATE = 40  # the windows from which founders learn which labels are common in a state
-FOUNDER_INPUTS = 5  # how many a founder uses on average
-MAX_FOUNDER_INPUT_SHARE = 0.7
-COMMON_SHARE = (0.03, 0.33)  # Each founder draws from this range the share above which a label is common.
+INITIAL_POPULATION_FACTOR = 3  # The first generation is so many times as large as the others.
+EXAMPLES_PER_STATE = 40  # the windows from which the first generation learns which labels are common in a state
+INITIAL_INPUTS = 5  # how many a machine of the first generation uses on average
+MAX_INITIAL_INPUT_SHARE = 0.7
+COMMON_SHARE = (0.03, 0.33)  # Each of them draws from this range the share above which a label is common.
 
 PATERNAL_CHANCE = 0.3  # that an input comes from the father
 RULE_MUTATION_CHANCE = 0.7
@@ -71,7 +71,7 @@ class GeneticSearch:
 
     def evolve(self, population: int, generations: int) -> tuple[Machines, list[float]]:
         """The best machine, and the lowest cost after each generation. Parents compete with their children."""
-        genes = self._founders(FOUNDERS_PER_SURVIVOR * population)
+        genes = self._first_generation(INITIAL_POPULATION_FACTOR * population)
         costs = self._costs(genes)
         lowest_costs = []
         for _ in range(generations):
@@ -101,11 +101,11 @@ class GeneticSearch:
         above = self.quantiles[each_input, step_below + 1]
         return below + (above - below) * (steps - step_below)
 
-    def _founders(self, count: int) -> Genes:
+    def _first_generation(self, count: int) -> Genes:
         """Random corners. Each rule asks, of a few inputs, for the labels that are common in its target state."""
         places = np.sort(self.rng.rand(count, self.inputs + 1, CORNERS))
         input_corners = self._corners(places)[:, None, :-1]  # The new axis is for the examples.
-        used = self.rng.rand(count, self.inputs) < min(MAX_FOUNDER_INPUT_SHARE, FOUNDER_INPUTS / self.inputs)
+        used = self.rng.rand(count, self.inputs) < min(MAX_INITIAL_INPUT_SHARE, INITIAL_INPUTS / self.inputs)
         conditions = np.full((count, len(self.rules), self.inputs + 1), ANY)
         for state, examples in enumerate(self.examples):
             shares = memberships(examples, input_corners).mean(axis=1)  # (machines, inputs, labels)

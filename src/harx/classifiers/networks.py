@@ -116,9 +116,11 @@ class Network(OnWindows):
         steps = self.steps or max(1, int(np.sum(~held)) // self.batch)
         # Scoring more windows than an epoch trains on would take much of the time.
         scored = np.flatnonzero(held)[:: 1 + int(held.sum()) // (steps * self.batch)]
-        budget = training.Budget(epochs, steps, self.patience, self.learning_rate)
+        schedule = training.Schedule(epochs, steps, self.patience, self.learning_rate)
         batches = self._batches(windows[~held], codes[~held])
-        return training.train(self._layers, start, batches, (windows[scored], codes[scored]), budget, self.random_state)
+        return training.train(
+            self._layers, start, batches, (windows[scored], codes[scored]), schedule, self.random_state
+        )
 
     def _batches(self, windows: np.ndarray, codes: np.ndarray) -> Iterator[tuple[np.ndarray, np.ndarray]]:
         rng = np.random.default_rng(self.random_state)

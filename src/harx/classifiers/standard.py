@@ -129,4 +129,4 @@ class DecisionTree(Standard, name="decision_tree"):
         tree = DecisionTreeClassifier(
             max_depth=self.depth, min_samples_split=self.smallest_parent, random_state=self.random_state
         )
-        return Tree(from_scikit_learn(tree.fit(X, codes)))
+        return Tree(from_scikit_learn([tree.fit(X, codes)], X.shape[1]))

@@ -35,6 +35,6 @@ class TinyHAR(Network, name="tinyhar"):
     )
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.tinyhar import TinyHAR as Layers
+        from harx.classifiers._torch.tinyhar import TinyHARModule
 
-        return Layers(self.shape_[0], len(self.classes_), self.filters)
+        return TinyHARModule(self.shape_[0], len(self.classes_), self.filters)

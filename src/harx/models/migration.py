@@ -74,7 +74,7 @@ _CONVERSIONS: dict[type, Any] = {
     LogisticRegression: lambda model: plain.log_odds(model.coef_.T, model.intercept_),
     KNN: lambda model: plain.Neighbours(model._fit_X, model._y, model.n_neighbors),
     NaiveBayes: lambda model: plain.Gaussians(model.theta_, model.var_, model.class_prior_),
-    DecisionTree: lambda model: plain.Tree(from_scikit_learn(model)),
+    DecisionTree: lambda model: plain.Tree(from_scikit_learn([model], model.n_features_in_)),
     MLP: plain.of_perceptron,
     SVM: _support_vector_machine,
 }

@@ -24,14 +24,11 @@ def mdl_cut_points(X: np.ndarray, y: np.ndarray, count_candidates: bool = False)
     """
     classes, codes = np.unique(y, return_inverse=True)
     table = clogc(len(y))
-    left, right = np.empty((2, len(classes)), np.int64)
     cuts = []
     for column in np.ascontiguousarray(X.T):
         order = np.argsort(column)  # No cut falls between equal values, so their order does not matter.
         values = column[order]
-        begins = np.zeros(len(y) + 1, np.bool_)
-        _mark_intervals(values, codes[order], count_candidates, table, left, right, begins)
-        places = np.flatnonzero(begins[:-1])
+        places = np.flatnonzero(_interval_starts(values, codes[order], len(classes), count_candidates, table))
         cuts.append((values[places - 1] + values[places]) / 2)
     return cuts
 
@@ -74,19 +71,12 @@ def _count_pairs(intervals: np.ndarray, other: np.ndarray, counts: np.ndarray) -
 
 
 @compiled
-def _mark_intervals(
-    values: np.ndarray,
-    codes: np.ndarray,
-    count_candidates: bool,
-    clogc: np.ndarray,
-    left: np.ndarray,
-    right: np.ndarray,
-    begins: np.ndarray,
-) -> None:
-    """Mark where intervals begin among sorted values, splitting the leftmost unfinished one until no cut pays.
-
-    `left` and `right` are room for the class counts on the two sides of a cut.
-    """
+def _interval_starts(
+    values: np.ndarray, codes: np.ndarray, all_classes: int, count_candidates: bool, clogc: np.ndarray
+) -> np.ndarray:
+    """Which of the sorted values follow a cut. The leftmost unfinished interval is split until no cut pays."""
+    left, right = np.empty(all_classes, np.int64), np.empty(all_classes, np.int64)  # the counts on each side of a cut
+    begins = np.zeros(len(values) + 1, np.bool_)
     start: Any = np.int64(0)  # With a literal, Numba would compile _tally twice.
     begins[len(values)] = True
     while start < len(values):
@@ -95,8 +85,7 @@ def _mark_intervals(
             stop += 1
         rows = stop - start
         whole_entropy, classes = _tally(codes, start, stop, clogc, right)
-        for k in range(len(left)):
-            left[k] = 0
+        left[:] = 0
 
         # Move the rows to the left one by one, to find the cut that leaves their classes in the fewest bits.
         best_place = start
@@ -126,13 +115,13 @@ def _mark_intervals(
             begins[best_place] = True
         else:
             start = stop
+    return begins[:-1]
 
 
 @inner
 def _tally(codes: np.ndarray, start: int, stop: int, clogc: np.ndarray, counts: np.ndarray) -> tuple[float, int]:
     """Count the classes of these rows. Returns their entropy in bits, and how many classes there are."""
-    for k in range(len(counts)):
-        counts[k] = 0
+    counts[:] = 0
     for row in range(start, stop):
         counts[codes[row]] += 1
     bits = clogc[stop - start]

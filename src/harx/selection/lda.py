@@ -11,13 +11,41 @@ from sklearn.covariance import ledoit_wolf_shrinkage
 
 from harx.core.component import Count
 from harx.core.errors import HarxWarning, InputError
-from harx.core.recent import remembered
 from harx.selection.base import Reducer, deviations
+from harx.selection.recent import memoised
 
 RIDGE = 1e-11  # Keeps the within-class covariance positive definite, even without shrinkage.
 
 
-class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name="lda"):
+class Projection(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer):
+    """The base of the two discriminant analyses. A subclass has the parameter `directions`, and finds `_scalings`."""
+
+    def _scalings(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        """The directions as columns, for these rows and the numbers of their classes."""
+        raise NotImplementedError
+
+    def fit(self, X: Any, y: Any) -> Self:
+        """Find the directions in X, which is (rows, features), that best separate the classes in y."""
+        X, y = self._checked(X, y)
+        classes, codes = np.unique(y, return_inverse=True)
+        features = X.shape[1]
+        wanted = getattr(self, "directions", None)
+        if len(classes) < 2:
+            raise InputError(f"{self.name} got one class, and needs two or more.")
+        if wanted and wanted > features:
+            message = f"{self.name} cannot find {wanted} directions among {features} features."
+            raise InputError(f"{message} Lower directions.")
+        self.mean_ = X.mean(axis=0)
+        self.scalings_ = self._scalings(X, codes)
+        self._n_features_out = self.scalings_.shape[1]  # scikit-learn names the output columns by it.
+        return self
+
+    def transform(self, X: Any) -> np.ndarray:
+        """The rows of X, projected: (rows, directions)."""
+        return (self._ready(X) - self.mean_) @ self.scalings_
+
+
+class LDA(Projection, name="lda"):
     """Project standardised features on Fisher's discriminant directions.
 
     directions: How many. By default one fewer than the classes, which is all that discriminate. Any more are the
@@ -54,37 +82,25 @@ class LDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name="lda"
         "doi:10.1111/j.1469-1809.1936.tb02137.x."
     )
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Find the directions in X, which is (rows, features), that best separate the classes in y."""
-        X, y = self._checked(X, y)
-        classes, codes = np.unique(y, return_inverse=True)
-        features = X.shape[1]
-        if len(classes) < 2:
-            raise InputError("lda got one class, and needs two or more.")
-        useful = min(len(classes) - 1, features)
+    def _scalings(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
+        classes = int(codes.max()) + 1
+        useful = min(classes - 1, X.shape[1])
         wanted = self.directions or useful
-        if wanted > features:
-            raise InputError(f"lda cannot find {wanted} directions among {features} features. Lower directions.")
-        if wanted > useful:
-            message = f"With {len(classes)} classes only {useful} directions discriminate. Any more separate no means."
-            warnings.warn(message, HarxWarning, stacklevel=2)
-
-        self.mean_ = X.mean(axis=0)
         scale = deviations(X)
         vectors = _discriminants((X - self.mean_) / scale, codes, self.shrinkage)
         if wanted > useful:
+            warn_of_useless_directions(classes, useful)
             # The rest share the eigenvalue 0, so the solver's choice among them would be rounding noise.
             vectors = np.hstack([vectors[:, :useful], _principal_axes(vectors[:, useful:])])
-        self.scalings_ = _with_fixed_signs(vectors[:, :wanted]) / scale[:, None]
-        self._n_features_out = wanted  # scikit-learn names the output columns by it.
-        return self
-
-    def transform(self, X: Any) -> np.ndarray:
-        """The rows of X, projected: (rows, directions)."""
-        return (self._ready(X) - self.mean_) @ self.scalings_
+        return with_fixed_signs(vectors[:, :wanted]) / scale[:, None]
 
 
-@remembered
+def warn_of_useless_directions(classes: int, useful: int) -> None:
+    message = f"With {classes} classes only {useful} directions discriminate. Any more separate no means."
+    warnings.warn(message, HarxWarning, stacklevel=4)
+
+
+@memoised
 def _discriminants(X: np.ndarray, codes: np.ndarray, shrinkage: str | float) -> np.ndarray:
     """Of standardised rows: a direction for each feature, as columns, with the one that discriminates best first."""
     sizes = np.bincount(codes)
@@ -98,14 +114,14 @@ def _discriminants(X: np.ndarray, codes: np.ndarray, shrinkage: str | float) -> 
     return worst_first[:, ::-1]
 
 
-@remembered
+@memoised
 def _principal_axes(whitening: np.ndarray) -> np.ndarray:
     """Rotate directions of unit variance to be orthogonal. The shortest, along which the data vary most, is first."""
     _, rotation = linalg.eigh(whitening.T @ whitening)
     return whitening @ rotation
 
 
-def _with_fixed_signs(vectors: np.ndarray) -> np.ndarray:
+def with_fixed_signs(vectors: np.ndarray) -> np.ndarray:
     """An eigenvector's sign is arbitrary, so make the largest entry of each column positive."""
     largest = vectors[np.abs(vectors).argmax(axis=0), np.arange(vectors.shape[1])]
     return vectors * np.sign(largest)

@@ -1,23 +1,20 @@
 """Fisher's discriminants as a short MATLAB script finds them, for reproducing papers that used one."""
 
 import warnings
-from typing import Any, Self
 
 import numpy as np
 from scipy import linalg
-from sklearn.base import ClassNamePrefixFeaturesOutMixin, TransformerMixin
 from sklearn.utils import check_random_state
-from sklearn.utils.extmath import svd_flip
 
 from harx.core.component import Count, Seed
 from harx.core.errors import HarxWarning, InputError
-from harx.core.recent import remembered
-from harx.selection.base import Reducer
+from harx.selection.lda import Projection, warn_of_useless_directions, with_fixed_signs
+from harx.selection.recent import memoised
 
 EPSILON = np.finfo(float).eps
 
 
-class PlainLDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name="plain_lda"):
+class PlainLDA(Projection, name="plain_lda"):
     """Project on the unit eigenvectors of pinv(Sw) Sb, without standardising or shrinkage. For new work, prefer lda.
 
     directions: How many. By default one fewer than the classes, which is all that discriminate. Any more have the
@@ -57,19 +54,7 @@ class PlainLDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name=
                 f"{self.components} components cannot give {self.directions} directions. Lower directions."
             )
 
-    def fit(self, X: Any, y: Any) -> Self:
-        """Find the directions in X, which is (rows, features), that best separate the classes in y."""
-        X, y = self._checked(X, y)
-        classes, codes = np.unique(y, return_inverse=True)
-        features = X.shape[1]
-        if len(classes) < 2:
-            raise InputError("plain_lda got one class, and needs two or more.")
-        if self.directions and self.directions > features:
-            raise InputError(
-                f"plain_lda cannot find {self.directions} directions among {features} features. Lower directions."
-            )
-
-        self.mean_ = X.mean(axis=0)
+    def _scalings(self, X: np.ndarray, codes: np.ndarray) -> np.ndarray:
         centred = X - self.mean_
         if self.components:
             _, axes = _principal_components(centred)
@@ -79,14 +64,8 @@ class PlainLDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name=
             vectors = self._eigenvectors(centred, codes)
         if self.directions and vectors.shape[1] < self.directions:
             message = f"The training rows have too few principal components for {self.directions} directions."
-            warnings.warn(f"{message} plain_lda gives as many as there are.", HarxWarning, stacklevel=2)
-        self.scalings_, _ = svd_flip(vectors, None)  # An eigenvector's sign is arbitrary.
-        self._n_features_out = vectors.shape[1]  # scikit-learn names the output columns by it.
-        return self
-
-    def transform(self, X: Any) -> np.ndarray:
-        """The rows of X, projected: (rows, directions)."""
-        return (self._ready(X) - self.mean_) @ self.scalings_
+            warnings.warn(f"{message} plain_lda gives as many as there are.", HarxWarning, stacklevel=3)
+        return with_fixed_signs(vectors)
 
     def _eigenvectors(self, centred: np.ndarray, codes: np.ndarray) -> np.ndarray:
         """The wanted eigenvectors of pinv(Sw) Sb, as columns."""
@@ -100,15 +79,14 @@ class PlainLDA(ClassNamePrefixFeaturesOutMixin, TransformerMixin, Reducer, name=
         if not self.directions or self.directions <= useful.shape[1]:
             return useful[:, : self.directions]
 
-        message = f"With {len(sizes)} classes only {useful.shape[1]} directions discriminate."
-        warnings.warn(f"{message} Any more separate no means.", HarxWarning, stacklevel=3)
+        warn_of_useless_directions(len(sizes), useful.shape[1])
         ratio = whitening @ (whitening.T @ between)
         errors = ratio * check_random_state(self.random_state).standard_normal(ratio.shape)
         rest = _null_vectors_picked_by(errors, useful, between @ useful)
         return np.hstack([useful, rest])[:, : self.directions]
 
 
-@remembered
+@memoised
 def _principal_components(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The singular values, largest first, and their axes as columns, without those that are only rounding."""
     _, spreads, axes = linalg.svd(centred, full_matrices=False)
@@ -125,7 +103,7 @@ def _whitening(residuals: np.ndarray) -> np.ndarray:
     return axes[:, kept] / spreads[kept]
 
 
-@remembered
+@memoised
 def _null_vectors_picked_by(errors: np.ndarray, right: np.ndarray, left: np.ndarray) -> np.ndarray:
     """The real parts of the eigenvectors into which a tiny multiple of `errors` splits a matrix's null space.
 

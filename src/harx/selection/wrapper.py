@@ -81,30 +81,32 @@ class Wrapper(Selector, name="wrapper"):
             predicted = fitting.predict(fitted, columns[held], recordings[held])
             return _macro_f1(true, predicted[scored], classes) - FEATURE_PRICE * len(subset)
 
-        best = self._evolve(_Breeder(X.shape[1], self.keep, rng), fitness)
+        best = self._evolve(SubsetOperators(X.shape[1], self.keep, rng), fitness)
         self.score_ = fitness(best) + FEATURE_PRICE * len(best)
         self._keep(best)
         return self
 
-    def _evolve(self, breeder: "_Breeder", fitness: Callable[[Subset], float]) -> Subset:
+    def _evolve(self, operators: "SubsetOperators", fitness: Callable[[Subset], float]) -> Subset:
         """The fittest subset of the last generation. Parents compete with their children."""
         ranked: list[Subset] = []
         for _ in range(self.generations):
-            young = [breeder.child(ranked) if ranked else breeder.founder() for _ in range(self.population)]
-            distinct = dict.fromkeys(ranked + young)
+            offspring = [
+                operators.child(ranked) if ranked else operators.random_subset() for _ in range(self.population)
+            ]
+            distinct = dict.fromkeys(ranked + offspring)
             ranked = sorted(distinct, key=fitness, reverse=True)[: self.population]
         return ranked[0]
 
 
 @dataclass
-class _Breeder:
-    """The genetic operators."""
+class SubsetOperators:
+    """The genetic operators, for subsets of so many features."""
 
     features: int
     max_size: int
     rng: np.random.RandomState
 
-    def founder(self) -> Subset:
+    def random_subset(self) -> Subset:
         return self._draw(list(range(self.features)), self.max_size)
 
     def child(self, ranked: list[Subset]) -> Subset:

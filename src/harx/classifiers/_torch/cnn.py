@@ -10,7 +10,7 @@ from harx.classifiers._torch.layers import KERNEL, convolution, convolve
 FAINT = 0.05  # of a channel's deviation. Motion above it is compressed.
 
 
-class CNN(nn.Module):
+class CNNModule(nn.Module):
     def __init__(self, channels: int, classes: int, filters: int) -> None:
         super().__init__()
         widths = [2 * channels, filters, 2 * filters, 2 * filters, 4 * filters]

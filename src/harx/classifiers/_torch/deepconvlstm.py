@@ -5,7 +5,7 @@ from torch import Tensor, nn
 from harx.classifiers._torch.layers import along_each_channel, convolution
 
 
-class DeepConvLSTM(nn.Module):
+class DeepConvLSTMModule(nn.Module):
     def __init__(self, channels: int, classes: int, filters: int, units: int, stride: int, dropout: float) -> None:
         super().__init__()
         self.convolutions = nn.Sequential()

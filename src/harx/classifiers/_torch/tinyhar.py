@@ -6,7 +6,7 @@ from torch import Tensor, nn
 from harx.classifiers._torch.layers import along_each_channel, convolution
 
 
-class TinyHAR(nn.Module):
+class TinyHARModule(nn.Module):
     def __init__(self, channels: int, classes: int, filters: int) -> None:
         super().__init__()
         self.convolutions = nn.Sequential()

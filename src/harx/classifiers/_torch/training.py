@@ -16,11 +16,11 @@ Labelled = tuple[np.ndarray, np.ndarray]  # windows, and their classes as number
 WARM_UP = 0.1  # the share of the steps over which the learning rate rises
 WEIGHT_DECAY = 0.05
 LABEL_SMOOTHING = 0.1
-LONGEST_GRADIENT = 1.0
+MAX_GRADIENT_NORM = 1.0
 _WINDOWS_AT_ONCE = 256  # when predicting
 
 
-class Budget(NamedTuple):
+class Schedule(NamedTuple):
     epochs: int
     steps: int
     patience: int
@@ -61,7 +61,7 @@ def train(
     start: Weights | None,
     batches: Iterator[Labelled],
     held_out: Labelled,
-    budget: Budget,
+    schedule: Schedule,
     seed: int | None,
 ) -> tuple[Weights, np.ndarray]:
     """The weights of the best epoch, and each epoch's macro-F1 on the held-out windows."""
@@ -70,23 +70,25 @@ def train(
     with _repeatable(seed):
         network = _network(layers, start)
         loss = nn.CrossEntropyLoss(label_smoothing=LABEL_SMOOTHING)
-        optimiser = torch.optim.AdamW(network.parameters(), budget.learning_rate, weight_decay=WEIGHT_DECAY, fused=True)
-        schedule = torch.optim.lr_scheduler.LambdaLR(optimiser, budget.share_of_rate)
+        optimiser = torch.optim.AdamW(
+            network.parameters(), schedule.learning_rate, weight_decay=WEIGHT_DECAY, fused=True
+        )
+        scheduler = torch.optim.lr_scheduler.LambdaLR(optimiser, schedule.share_of_rate)
         best_epoch = 0
-        for epoch in range(budget.epochs):
+        for epoch in range(schedule.epochs):
             network.train()
-            for windows, codes in islice(batches, budget.steps):
+            for windows, codes in islice(batches, schedule.steps):
                 optimiser.zero_grad()
                 scores = network(torch.from_numpy(windows).to(device))
                 loss(scores, torch.from_numpy(codes).to(device)).backward()
-                nn.utils.clip_grad_norm_(network.parameters(), LONGEST_GRADIENT)
+                nn.utils.clip_grad_norm_(network.parameters(), MAX_GRADIENT_NORM)
                 optimiser.step()
-                schedule.step()
+                scheduler.step()
             history.append(_macro_f1(network, *held_out))
             if history[-1] >= max(history):  # Of equals, the later has the smaller steps behind it.
                 best_epoch = epoch
                 best = {name: values.cpu().numpy().copy() for name, values in network.state_dict().items()}
-            elif epoch - best_epoch >= budget.patience:
+            elif epoch - best_epoch >= schedule.patience:
                 break
     return best, np.array(history)
 

@@ -10,7 +10,7 @@ import numpy as np
 
 F = TypeVar("F", bound=Callable[..., Any])
 RESULTS_KEPT = 16
-MOST_VALUES = 2**18  # With a larger argument nothing is kept, which bounds the memory held.
+MAX_VALUES = 2**18  # With a larger argument nothing is kept, which bounds the memory held.
 
 
 @dataclass(frozen=True)
@@ -19,7 +19,7 @@ class _Call:
     arguments: tuple[Any, ...] = field(compare=False)
 
 
-def remembered(function: F) -> F:
+def memoised(function: F) -> F:
     """For positional arguments that are arrays of numbers, or hashable. Callers must leave the result as it is."""
 
     @lru_cache(RESULTS_KEPT)
@@ -28,7 +28,7 @@ def remembered(function: F) -> F:
 
     @wraps(function)
     def wrapper(*arguments: Any) -> Any:
-        if any(np.size(argument) > MOST_VALUES for argument in arguments):
+        if any(np.size(argument) > MAX_VALUES for argument in arguments):
             return function(*arguments)
         return result(_Call(tuple(map(_key, arguments)), arguments))
 
