@@ -1,9 +1,10 @@
-"""harx predict with the recommended chain and no overlap, with a timeline and without.
+"""harx predict with the chain that harx init writes, beside Polars reading the same file.
 
-The data is a day and a week of simulated 3-axis samples at 100 Hz.
+The data is a day and a week of six simulated channels at 100 Hz.
 """
 
 import tempfile
+import time
 from pathlib import Path
 
 import numpy as np
@@ -14,32 +15,47 @@ from harx.datasets.simulated import Simulated
 from harx.preprocess.resample import Resample
 
 DAY = 86_400 * 100
+REPEATS = 3
+
+
+def trained(recordings, names, folder):
+    (folder / "data").mkdir()
+    for recording in recordings:
+        for start, stop, activity in recording.runs:
+            table = pl.DataFrame(recording.samples[start:stop], names)
+            table.write_csv(folder / "data" / f"{recording.name}_{activity}.csv")
+    command("-m", "harx", "init", folder / "data", "--rate", 100, "--out", folder / "spec.yaml")
+    command("-m", "harx", "train", folder / "spec.yaml", "--out", folder / "model.harx")
+    return folder / "model.harx"
+
+
+def write_days(block, days, path):
+    with path.open("wb") as file:
+        for first in range(0, days * DAY, len(block)):
+            seconds = (pl.int_range(pl.len()) + first) / 100
+            rows = block.select(seconds.alias("time"), pl.all()).head(days * DAY - first)
+            rows.write_csv(file, include_header=first == 0, float_precision=3)
+
+
+def seconds_to_read(path):
+    began = time.perf_counter()
+    pl.read_csv(path)
+    return time.perf_counter() - began
+
 
 if __name__ == "__main__":
     recordings = [Resample(100).apply(recording) for recording in Simulated(people=3).read()]
+    names = [channel.name for channel in recordings[0].channels]
+    block = pl.DataFrame(np.vstack([recording.samples for recording in recordings]), names)
     with tempfile.TemporaryDirectory() as scratch:
-        folder = Path(scratch)
-        (folder / "data").mkdir()
-        for recording in recordings:
-            for start, stop, activity in recording.runs:
-                table = pl.DataFrame(recording.samples[start:stop, :3], ["acc_x", "acc_y", "acc_z"])
-                table.write_csv(folder / "data" / f"{recording.name}_{activity}.csv")
-        command("-m", "harx", "init", folder / "data", "--rate", 100, "--out", folder / "spec.yaml")
-        for timeline in ("true", "false"):
-            changes = ["--set", "overlap=0", "--set", f"timeline={timeline}"]
-            command("-m", "harx", "train", folder / "spec.yaml", *changes, "--out", folder / f"{timeline}.harx")
-        block = pl.DataFrame(np.vstack([r.samples[:, :3] for r in recordings]), ["acc_x", "acc_y", "acc_z"])
-        for days in (1, 7):
-            with (folder / "long.csv").open("wb") as file:
-                for first in range(0, days * DAY, len(block)):
-                    time = (pl.int_range(pl.len()) + first) / 100
-                    rows = block.select(time.alias("time"), pl.all()).head(days * DAY - first)
-                    rows.write_csv(file, include_header=first == 0, float_precision=3)
-            with_timeline, without = (
-                command("-m", "harx", "predict", folder / model, folder / "long.csv", "--out", "labels.csv")
-                for model in ("true.harx", "false.harx")
-            )
-            job = f"{days} day(s) with a timeline"
-            report(f"{job}, wall clock", with_timeline.seconds, "without", without.seconds)
-            report(f"{job}, processor", with_timeline.processor_seconds, "without", without.processor_seconds)
-            report(f"{job}, peak", with_timeline.megabytes, "without", without.megabytes, "MB")
+        long = Path(scratch, "long.csv")
+        predict = ["-m", "harx", "predict", trained(recordings, names, Path(scratch)), long, "--out", "labels.csv"]
+        write_days(block, 1, long)
+        day = min(command(*predict) for _ in range(REPEATS))
+        polars = min(command("-c", f"import polars; polars.read_csv({str(long)!r})") for _ in range(REPEATS))
+        report("a day, each as a new process", day.seconds, "Polars", polars.seconds)
+        report("a day, against the call alone", day.seconds, "read_csv", min(map(seconds_to_read, [long] * REPEATS)))
+        write_days(block, 7, long)
+        week = command(*predict)
+        report("a week", week.seconds, "a day", day.seconds)
+        report("a week, peak", week.megabytes, "a day", day.megabytes, "MB")

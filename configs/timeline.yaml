@@ -20,6 +20,17 @@ tables:
         vote: {smoothing: vote}
         live: {live: true}
         live vote: {smoothing: vote, live: true}
+        lag 2s: {lag: 2s}
+        lag 5s: {lag: 5s}
+    show: macro_f1
+  six_people:
+    title: The cost of a lag, with six people
+    set: {subjects: 1..6}
+    vary:
+      future:
+        whole recording: {lag: none}
+        lag 5s: {lag: 5s}
+        live: {live: true}
     show: macro_f1
   calibration:
     title: The benchmark's seven data sets, with the default timeline

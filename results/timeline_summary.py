@@ -26,6 +26,8 @@ def hapt(scores: pl.DataFrame) -> str:
         "Smoothed, seed 1": ("seed=1", "after_smoothing"),
         "Smoothed, seed 2": ("seed=2", "after_smoothing"),
         "Smoothed, with `unknown`": ("base", "with_unknown"),
+        "Smoothed with a lag of 5 s": ("method=lag 5s", "after_smoothing"),
+        "Smoothed with a lag of 2 s": ("method=lag 2s", "after_smoothing"),
         "Smoothed live": ("method=live", "after_smoothing"),
         "Majority vote": ("method=vote", "after_smoothing"),
         "Majority vote, live": ("method=live vote", "after_smoothing"),

@@ -16,6 +16,7 @@ if TYPE_CHECKING:
     from harx.api.models import Model, Timeline, load_model, train
     from harx.api.recordings import Starter, init, load_dataset, read
     from harx.api.results import Audit, Results
+    from harx.api.streams import LiveStream, Window
     from harx.core.errors import HarxWarning, InputError
     from harx.core.recordings import Recording, Recordings
 
@@ -25,12 +26,14 @@ __all__ = [
     "HarxWarning",
     "InputError",
     "Inspection",
+    "LiveStream",
     "Model",
     "Recording",
     "Recordings",
     "Results",
     "Starter",
     "Timeline",
+    "Window",
     "add_dataset",
     "audit",
     "cache",
@@ -62,6 +65,7 @@ _HOMES = {
     "harx.api.checking": ("check", "Check"),
     "harx.api.features": ("extract",),
     "harx.api.models": ("train", "load_model", "Model", "Timeline"),
+    "harx.api.streams": ("LiveStream", "Window"),
     "harx.api.catalogue": ("list_datasets", "add_dataset", "list_components", "schema", "cache"),
     "harx.core.recordings": ("Recording", "Recordings"),
     "harx.core.errors": ("InputError", "HarxWarning"),

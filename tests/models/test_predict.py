@@ -9,7 +9,6 @@ from helpers import BASIC_ACTIVITIES, QUICK_CHAIN, frame, save, write
 
 from harx import run
 from harx.datasets.download import installed
-from harx.models import predict
 from harx.readers.files.archive import Archive
 from harx.readers.formats import text as text_format
 
@@ -21,7 +20,6 @@ def test_reading_in_blocks_changes_nothing(harx, trained, read_csv, monkeypatch)
     save(table, "long.csv")
     harx("predict", "model.harx", "long.csv", "--out", "whole.csv")
     monkeypatch.setattr(text_format, "BLOCK_BYTES", 150_000)
-    monkeypatch.setattr(predict, "MARGIN", 20)
     assert "1 gap(s)" in harx("predict", "model.harx", "long.csv", "--out", "blocks.csv").err
     assert read_csv("whole.csv") == read_csv("blocks.csv")
     assert len(read_csv("whole.csv")) == 179 + 107

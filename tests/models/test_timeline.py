@@ -10,47 +10,17 @@ import numpy as np
 import polars as pl
 import pytest
 from helpers import save, write
+from motion import NAMES, RATE, SPEC, one_activity_each, table
 from PIL import Image
 
 import harx as library
 from harx import InputError, Recording
 from harx.models import model_file
 
-RATE = 10
-NAMES = ["acc_x", "acc_y", "acc_z"]
-SWINGS = {"sit": (0.3, 0.03), "walk": (1.8, 0.3), "run": (2.7, 0.8), "shake": (4.4, 3.0), "table": (0, 0)}
-SPEC = {
-    "segmentation": {"name": "sliding", "length": "4s"},
-    "features": "statistics",
-    "classifier": "logistic_regression",
-    "timeline": {"false_alarms": 0.01},
-}
-
-
-def motion(plan, seed=0):
-    """`plan` is pairs of a kind of motion and its seconds."""
-    rng = np.random.default_rng(seed)
-    parts = []
-    for kind, seconds in plan:
-        pace, strength = SWINGS[kind]
-        wave = strength * np.sin(2 * np.pi * pace * np.arange(seconds * RATE) / RATE)
-        parts.append([0, 0, 1] + np.outer(wave, [0.5, 0.3, 1]) + rng.normal(0, 0.003 + strength / 5, (len(wave), 3)))
-    return np.vstack(parts)
-
-
-def table(plan, start=0):
-    samples = motion(plan, seed=99)
-    return pl.DataFrame(samples, NAMES, orient="row").with_columns(time=start + np.arange(len(samples)) / RATE)
-
 
 @pytest.fixture
 def people():
-    kinds = ("sit", "walk", "run")
-    return [
-        Recording.from_array(motion([(kind, 120)], 10 * person + i), RATE, NAMES, kind, person)
-        for person in range(3)
-        for i, kind in enumerate(kinds)
-    ]
+    return one_activity_each()
 
 
 @pytest.fixture
@@ -93,11 +63,6 @@ def test_too_little_data_is_said_and_marks_nothing(people):
     assert "unknown" not in model.timeline(table([("shake", 60)])).seconds
 
 
-def test_several_people_in_one_table_are_not_added_up_in_silence(model):
-    both = pl.concat([table([("walk", 20)]).with_columns(subject=pl.lit(name)) for name in ("ann", "bob")])
-    assert "several subjects" in " ".join(model.timeline(both).notes)
-
-
 def test_the_output_may_lie_in_the_folder_but_never_replaces_a_recording(harx, model):
     for name in "ab":
         save(table([("walk", 20)]), f"new/{name}.csv")
@@ -118,15 +83,26 @@ def test_a_model_without_the_key_has_no_marks_and_no_stage(people):
 
 
 @pytest.mark.parametrize("smoothing", ["hmm", "vote"])
-def test_live_labels_do_not_change_with_what_comes_later(people, smoothing):
-    settings = {"live": True, "smoothing": smoothing, "still_minutes": 1}
+@pytest.mark.parametrize(("setting", "waiting"), [({"live": True}, 0), ({"lag": "5s"}, 2), ({"lag": 14}, 7)])
+def test_labels_do_not_change_with_what_comes_after_the_lag(people, smoothing, setting, waiting):
+    settings = setting | {"smoothing": smoothing, "still_minutes": 1}
     model = library.train(SPEC | {"timeline": settings}, data=people, jobs=1)
     day = table([("walk", 30), ("shake", 30), ("table", 100), ("run", 30), ("sit", 30)])
     whole = model.timeline(day).windows
     assert {"unknown", "not_worn"} < set(whole["activity"])
-    for seconds in (32, 62, 110, 164):
+    for seconds in (32, 36, 62, 66, 110, 164):
         so_far = model.timeline(day.head(seconds * RATE)).windows
-        assert so_far.equals(whole.head(len(so_far)))
+        decided = len(so_far) - waiting
+        assert so_far.head(decided).equals(whole.head(decided))
+
+
+@pytest.mark.parametrize(
+    ("settings", "message"),
+    [({"lag": "5s", "live": True}, "Remove one"), *(({"lag": lag}, 'such as "5s"') for lag in ("-1s", "5 min", True))],
+)
+def test_a_lag_that_makes_no_sense_is_refused(people, settings, message):
+    with pytest.raises(InputError, match=message):
+        library.train(SPEC | {"timeline": settings}, data=people, jobs=1)
 
 
 def test_nothing_reaches_across_a_gap(model):

@@ -31,14 +31,15 @@ def by_every_path(model, probabilities):
 def test_each_piece_gets_the_sum_over_its_own_paths(seed, cut):
     model, probabilities = random_case(seed)
     expected = np.vstack([by_every_path(model, part) for part in np.split(probabilities, [cut])])
-    np.testing.assert_allclose(model.posterior(probabilities, np.arange(6) >= cut, live=False), expected)
+    np.testing.assert_allclose(model.posterior(probabilities, np.arange(6) >= cut, lag=None), expected)
 
 
-@given(st.integers(0, 10**6))
-def test_live_is_the_answer_if_the_recording_ended_there(seed):
-    model, probabilities = random_case(seed, windows=5)
-    expected = [by_every_path(model, probabilities[:stop])[-1] for stop in range(1, 6)]
-    np.testing.assert_allclose(model.posterior(probabilities, np.zeros(5), live=True), expected)
+@given(st.integers(0, 10**6), st.integers(0, 6), st.integers(1, 6))
+def test_a_lag_gives_the_answer_if_the_piece_ended_so_many_windows_later(seed, lag, cut):
+    model, probabilities = random_case(seed, windows=6, states=2)
+    pieces = np.split(probabilities, [cut])
+    expected = [by_every_path(model, piece[: t + lag + 1])[t] for piece in pieces for t in range(len(piece))]
+    np.testing.assert_allclose(model.posterior(probabilities, np.arange(6) >= cut, lag), expected)
 
 
 def noisy_chain(transitions, windows, rng):
@@ -53,12 +54,12 @@ def test_planted_transitions_are_found_and_help():
     planted = np.array([[0.95, 0.05, 0], [0, 0.9, 0.1], [0.03, 0, 0.97]])
     rng = np.random.default_rng(0)
     true, probabilities = noisy_chain(planted, 8000, rng)
-    model = learn_markov(probabilities, true, np.zeros(8000), step=1.5, length=3, live=False)
+    model = learn_markov(probabilities, true, np.zeros(8000), step=1.5, length=3, lag=None)
     np.testing.assert_allclose(model.transitions, planted, atol=0.02)
     assert model.transitions.min() > 0
     assert model.slope == pytest.approx(1, abs=0.1)  # The noise is independent, and the probabilities are exact.
     true, probabilities = noisy_chain(planted, 2000, rng)
-    smoothed = model.posterior(probabilities, np.zeros(2000), live=False)
+    smoothed = model.posterior(probabilities, np.zeros(2000), lag=None)
     assert (probabilities.argmax(axis=1) == true).mean() < 0.8
     assert (smoothed.argmax(axis=1) == true).mean() > 0.92
 
@@ -68,14 +69,14 @@ def test_bouts_that_are_wholly_mistaken_do_not_teach_it_to_smooth_real_ones_away
     bouts = np.cumsum(rng.integers(1, 6, 90)) % 6
     seen = np.where(rng.random(90) < 0.3, rng.integers(0, 6, 90), bouts).repeat(10)
     probabilities = 0.994 * np.eye(6)[seen] + 0.001
-    model = learn_markov(probabilities, bouts.repeat(10), np.zeros(900), step=1.5, length=3, live=False)
-    smoothed = model.posterior(probabilities, np.zeros(900), live=False).argmax(axis=1)
+    model = learn_markov(probabilities, bouts.repeat(10), np.zeros(900), step=1.5, length=3, lag=None)
+    smoothed = model.posterior(probabilities, np.zeros(900), lag=None).argmax(axis=1)
     assert (smoothed == bouts.repeat(10)).mean() >= (seen == bouts.repeat(10)).mean() - 0.01
 
 
 def test_no_transition_is_learned_from_one_piece_into_the_next():
     true = np.tile(np.repeat([0, 1], 50), 20)
-    model = learn_markov(np.eye(2)[true], true, np.arange(2000) // 50, step=1.5, length=3, live=False)
+    model = learn_markov(np.eye(2)[true], true, np.arange(2000) // 50, step=1.5, length=3, lag=None)
     assert model.transitions[0, 1] < 0.001  # Across the pieces it would be 0.02.
 
 
@@ -83,7 +84,7 @@ def test_without_transitions_a_flicker_goes_and_a_real_change_stays():
     true = np.repeat([0, 1], 100)
     model = assume_markov(0.8 * np.eye(2)[true] + 0.1, true, step=1.5, length=3)
     seen = np.repeat([0, 1, 0, 1], [20, 1, 20, 10])
-    smoothed = model.posterior(0.6 * np.eye(2)[seen] + 0.2, np.zeros(51), live=False)
+    smoothed = model.posterior(0.6 * np.eye(2)[seen] + 0.2, np.zeros(51), lag=None)
     assert smoothed.argmax(axis=1).tolist() == [0] * 41 + [1] * 10
 
 
@@ -96,4 +97,4 @@ def test_without_transitions_a_flicker_goes_and_a_real_change_stays():
     ],
 )
 def test_a_vote_of_three(seen, piece, live, expected):
-    assert vote(np.eye(2)[seen], np.array(piece), step=3, live=live).argmax(axis=1).tolist() == expected
+    assert vote(np.eye(2)[seen], np.array(piece), step=3, lag=0 if live else None).argmax(axis=1).tolist() == expected

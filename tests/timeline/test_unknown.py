@@ -47,28 +47,31 @@ def test_false_alarms_keep_their_rate_and_a_stranger_is_caught(false_alarms, str
         return detector.measure(X, None, "discriminant")
 
     piece = np.zeros(9000)
-    alarm = set_alarm(measure(clouds(rng, 9000)[0]), piece == 0, piece, 3, false_alarms, (3, 3))
-    known = alarm.rings(alarm.strangeness(measure(clouds(rng, 9000)[0]), piece))
+    alarm = set_alarm(measure(clouds(rng, 9000)[0]), piece == 0, piece, 3, false_alarms, (3, 3), None)
+    known = alarm.rings(alarm.strangeness(measure(clouds(rng, 9000)[0]), piece, None))
     assert known.mean() == pytest.approx(false_alarms, rel=0.35)
-    strange = alarm.strangeness(measure(stranger + rng.normal(size=(200, 8))), np.zeros(200))
+    strange = alarm.strangeness(measure(stranger + rng.normal(size=(200, 8))), np.zeros(200), None)
     assert alarm.rings(strange).mean() > 0.95
 
 
 @pytest.mark.parametrize(
-    ("around", "piece", "expected"),
+    ("around", "lag", "piece", "expected"),
     [
-        ((1, 1), [0] * 8, [0, 0, 0, 0, 9, 9, 9, 0]),
-        ((2, 0), [0] * 8, [0, 0, 0, 0, 0, 9, 9, 9]),
-        ((1, 1), [0, 1, 2, 2, 2, 2, 2, 2], [0, 9, 0, 0, 9, 9, 9, 0]),
+        ((1, 1), None, [0] * 8, [0, 0, 0, 0, 9, 9, 9, 0]),
+        ((1, 1), 3, [0] * 8, [0, 0, 0, 0, 9, 9, 9, 0]),
+        ((1, 1), 2, [0] * 8, [0, 0, 0, 9, 9, 9, 9, 9]),
+        ((1, 1), 1, [0] * 8, [0, 0, 0, 0, 9, 9, 9, 9]),
+        ((2, 0), 0, [0] * 8, [0, 0, 0, 0, 0, 9, 9, 9]),
+        ((1, 1), None, [0, 1, 2, 2, 2, 2, 2, 2], [0, 9, 0, 0, 9, 9, 9, 0]),
     ],
 )
-def test_a_window_is_judged_with_its_neighbours_in_the_piece(around, piece, expected):
+def test_a_window_is_judged_with_its_neighbours_in_the_piece(around, lag, piece, expected):
     alarm = Alarm(np.zeros((1, 1)), np.ones((1, 1)), np.array(around), np.ones(1))
     measured = np.column_stack([np.zeros(8), [0, 9, 0, 0, 9, 9, 9, 0]])
-    assert alarm.strangeness(measured, np.array(piece)).tolist() == expected
+    assert alarm.strangeness(measured, np.array(piece), lag).tolist() == expected
 
 
 def test_an_alarm_shorter_than_the_span_is_dropped():
     alarm = Alarm(np.zeros((1, 1)), np.ones((1, 1)), np.array([1, 1]), np.ones(1))
     measured = np.column_stack([np.zeros(6), [0, 0, 9, 9, 0, 0]])
-    assert not alarm.rings(alarm.strangeness(measured, np.zeros(6))).any()
+    assert not alarm.rings(alarm.strangeness(measured, np.zeros(6), None)).any()

@@ -12,7 +12,8 @@ IN_G = axes("acc", "acc", "wrist", "g")
 def marks(samples, channels=IN_G, span=4, piece=None, live=False):
     starts = np.arange(0, len(samples), 10)
     piece = np.zeros(len(starts)) if piece is None else np.array(piece)
-    return wear.in_still_span(wear.summarise(samples, starts, 10, channels), piece, span, live).tolist()
+    summaries = wear.summarise(samples, starts, 10, *wear.accelerometers(channels))
+    return wear.in_still_span(summaries, piece, span, live).tolist()
 
 
 @given(st.integers(0, 10**6), st.integers(1, 6), st.booleans())

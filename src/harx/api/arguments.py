@@ -1,6 +1,7 @@
 """The arguments that several functions share, checked and put in the forms that the rest of harx takes."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from datetime import tzinfo
 from pathlib import Path
 from typing import Any, NamedTuple
 
@@ -9,6 +10,7 @@ from harx.core.component import parameters
 from harx.core.errors import InputError
 from harx.core.recordings import Recording, Recordings
 from harx.readers.options import Options
+from harx.readers.tables.clock import zone_named
 from harx.spec import load as loading
 from harx.spec.experiment import make_step
 from harx.spec.load import Spec, SpecLike
@@ -80,6 +82,12 @@ def table_options(given: Mapping[str, Any], purpose: str) -> Options:
     """How to read one table. The options that find, label or narrow a whole data set are refused."""
     check_keys(dict(given), parameters(Options), purpose)
     return make_step("dataset", {"name": "files", "path": "", **given}).build()
+
+
+def labelling_options(given: Mapping[str, Any]) -> tuple[Options, tzinfo | None]:
+    """How to read the table that is to be labelled, and whose midnights divide its days."""
+    reading = table_options({key: value for key, value in given.items() if key != "time_zone"}, "predict")
+    return reading, zone_named(str(given["time_zone"])) if given.get("time_zone") else None
 
 
 def check_target(path: Path, suffixes: Sequence[str] = (), inputs: Iterable[str | Path | None] = ()) -> None:

@@ -3,26 +3,30 @@
 import warnings
 from collections.abc import Sequence
 from dataclasses import replace
+from functools import cached_property
 from itertools import takewhile
 from pathlib import Path
 from typing import Any
 
 import polars as pl
 
-from harx.api.arguments import Data, Settings, check_target, load, table_options
+from harx.api.arguments import Data, Settings, check_target, labelling_options, load
 from harx.api.display import Displayed
+from harx.api.streams import LiveStream
 from harx.chain.fitted import FittedChain
 from harx.chain.learn import Learner
+from harx.chain.plan import StreamPlan
 from harx.core.errors import HarxWarning, InputError, listing
+from harx.core.notes import Notes
 from harx.core.recordings import Recording
 from harx.engine import workers
 from harx.models import model as training
 from harx.models import model_file
 from harx.models.grouping import group
-from harx.models.predict import Labelled, predict
-from harx.readers.files.listing import File, file_of_frame, find, stem
+from harx.models.inputs import ArrayInput, TableInput
+from harx.models.predict import Labelled, label_all, label_table
+from harx.readers.files.listing import File, find, stem
 from harx.readers.formats import frames
-from harx.readers.tables.clock import zone_named
 from harx.report import timeline as timeline_report
 from harx.report.grids import Grid
 from harx.spec.load import SpecLike
@@ -30,8 +34,6 @@ from harx.spec.load import SpecLike
 TABLE_SUFFIXES = (".csv", ".txt")
 PLOT_SUFFIXES = (".png",)
 _OWN_HEADERS = (b"start,end,activity,confidence", b"day,activity,minutes")
-# Every column of an array is a channel, whatever it is called.
-_ONLY_CHANNELS = {f"{role}_column": "-" for role in ("time", "subject", "activity", "recording", "sensor")}
 
 
 class Timeline(Displayed):
@@ -40,7 +42,7 @@ class Timeline(Displayed):
     Attributes:
         windows: A Polars frame with `start` and `end` in seconds, `activity` and `confidence`. If the recording has
             dates, the seconds count from the first window, and the column `time` has the date and time. If there are
-            several recordings, the column `recording` names them.
+            several recordings, the column `recording` names them. If the table names its people, so does `subject`.
         bouts: The same, with neighbouring windows of one activity merged.
         days: A Polars frame with the `minutes` of each `activity` on each `day`, which is a date if there are dates.
         seconds: The time spent in each activity.
@@ -58,8 +60,8 @@ class Timeline(Displayed):
         self.notes: list[str] = []
         self.warnings = list(left_out)
         for note in dict.fromkeys(note for recording in recordings for note in recording.notes):
-            concerned = [recording.name for recording in recordings if note in recording.notes]
-            whose = f"{listing(concerned, 3)}: " if len(concerned) < len(recordings) else ""
+            concerned = [recording.whose.recording for recording in recordings if note in recording.notes]
+            whose = f"{listing(dict.fromkeys(concerned), 3)}: " if len(concerned) < len(recordings) else ""
             remarks = self.warnings if note.severity == "warning" else self.notes
             remarks.append(whose + note.sentence)
 
@@ -199,35 +201,61 @@ class Model:
         if rate is not None:
             options["rate"] = rate
         if isinstance(data, Recording):
-            return self._label_recording(data, channels, options)
-        if frames.is_frame(data):
-            files = [file_of_frame(frames.as_polars(data))]
-        elif _are_paths(data):
-            files = _found([data] if isinstance(data, str | Path) else data)
-        else:
+            if channels is not None or "rate" in options:
+                raise InputError(
+                    "a Recording has its own rate and channels. Remove those arguments, or give its samples."
+                )
+            channels = [channel.heading for channel in data.channels]
+            return self._label_array(data.samples, channels, options | {"rate": data.rate})
+        if not (frames.is_frame(data) or _are_paths(data)):
             return self._label_array(data, channels, options)
         if channels is not None:
             options["columns"] = list(channels)
-        return self.label_files(files, options)
+        if _are_paths(data):
+            return self.label_files(files_at([data] if isinstance(data, str | Path) else data), options)
+        reading, zone = labelling_options(options)
+        notes = Notes()
+        source = TableInput.of_frame(self._chain, data, "the frame", reading, notes)
+        return Timeline(label_table(self._plan, source, zone, notes))
+
+    def stream(self, rate: float | None = None, channels: Sequence[str] | None = None, **options: Any) -> LiveStream:
+        """Open a stream that labels samples as they arrive. The arguments are those of `predict` for an array.
+
+        Returns:
+            A `LiveStream`.
+
+        Raises:
+            InputError: If a step of the model needs the whole recording, or if a channel is missing.
+
+        Example:
+            >>> model = harx.train(spec)
+            >>> model.stream(rate=50, channels=model.channels).delay
+            0.0
+        """
+        reading, _ = labelling_options(options if rate is None else options | {"rate": rate})
+        return LiveStream(self._plan, reading.rate, channels, reading)
+
+    @cached_property
+    def _plan(self) -> StreamPlan:
+        return StreamPlan(self._chain)
 
     def label_files(self, files: list[File], options: dict[str, Any]) -> Timeline:
-        reading = table_options({key: value for key, value in options.items() if key != "time_zone"}, "predict")
-        zone = zone_named(str(options["time_zone"])) if options.get("time_zone") else None
+        reading, zone = labelling_options(options)
         recordings, left_out = group(self._chain, files, reading)
-        return Timeline([predict(self._chain, own, reading, name, zone) for name, own in recordings.items()], left_out)
+        labelled = []
+        for name, own in recordings.items():
+            notes = Notes()
+            labelled += label_table(
+                self._plan, TableInput.of_files(self._chain, own, reading, notes), zone, notes, name
+            )
+        return Timeline(labelled, left_out)
 
-    def _label_recording(self, recording: Recording, names: Sequence[str] | None, options: dict[str, Any]) -> Timeline:
-        if names is not None or "rate" in options:
-            raise InputError("a Recording has its own rate and channels. Remove those arguments, or give its samples.")
-        headings = [channel.heading for channel in recording.channels]
-        return self._label_array(recording.samples, headings, options | {"rate": recording.rate})
-
-    def _label_array(self, samples: Any, names: Sequence[str] | None, options: dict[str, Any]) -> Timeline:
-        frame = frames.of_array(samples, self.channels if names is None else names)
-        timeline = self.label_files([file_of_frame(frame, "the array")], _ONLY_CHANNELS | options)
-        if names is None:
-            timeline.notes.append(f"The array's columns are taken to be {listing(self.channels, 30)}. See channels.")
-        return timeline
+    def _label_array(self, samples: Any, channels: Sequence[str] | None, options: dict[str, Any]) -> Timeline:
+        reading, _ = labelling_options(options)
+        notes = Notes()
+        source = ArrayInput(self._chain, reading.rate, channels, reading, notes)
+        found = label_all(self._plan, [*source.push(samples), *source.close()], "the array", notes)
+        return Timeline([Labelled(whose, labels, None, tuple(notes)) for whose, labels in found.items()])
 
 
 def _are_paths(data: Any) -> bool:
@@ -235,7 +263,7 @@ def _are_paths(data: Any) -> bool:
     return all(isinstance(item, str | Path) for item in several)
 
 
-def _found(paths: Sequence[str | Path]) -> list[File]:
+def files_at(paths: Sequence[str | Path]) -> list[File]:
     """Below several paths, a file's name begins where the paths part, so that two days' acc.csv stay apart."""
     found = [find(str(path))[0] for path in paths]
     files = [file for matching in found for file in matching]
@@ -252,22 +280,6 @@ def _found(paths: Sequence[str | Path]) -> list[File]:
 def _is_earlier_output(file: File) -> bool:
     with file.open() as stream:
         return stream.read(max(map(len, _OWN_HEADERS))).startswith(_OWN_HEADERS)
-
-
-def label_paths(
-    model_path: Path, paths: list[Path], options: dict[str, Any], tables: list[Path], plot: Path | None
-) -> Timeline:
-    """For `harx predict`, which checks where it will write before the long work."""
-    if len({table.resolve() for table in tables}) < len(tables):
-        raise InputError(f"{tables[0]} would be written twice. Give --out and --days a file each.")
-    model = load_model(model_path)
-    files = _found(paths)
-    inputs: list[str | Path] = [model_path, *paths, *(file.where for file in files)]
-    for table in tables:
-        check_target(table, TABLE_SUFFIXES, inputs)
-    if plot:
-        check_target(plot, PLOT_SUFFIXES, inputs)
-    return model.label_files(files, options)
 
 
 def train(

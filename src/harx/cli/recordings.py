@@ -5,7 +5,7 @@ import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
 
@@ -82,7 +82,10 @@ def train(
 
 def predict(
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="A file from harx train.")],
-    files: Annotated[list[Path], typer.Argument(metavar="FILE", help="A table, one for each sensor, or a folder.")],
+    files: Annotated[
+        list[Path],
+        typer.Argument(metavar="FILE", help="A table, one for each sensor, a folder, or - for standard input."),
+    ],
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Where to write the labels.")] = None,
     bouts: Annotated[bool, typer.Option("--bouts", help="Merge neighbouring windows of one activity.")] = False,
     days: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the minutes of each activity a day.")] = None,
@@ -90,22 +93,33 @@ def predict(
     rate: Rate = None,
     changes: Reading = None,
 ) -> None:
-    """Label new recordings, and show the time spent in each activity."""
+    """Label new recordings and show the time spent in each activity, or label a stream as it arrives."""
     from harx.api.arguments import typed_options
-    from harx.api.models import label_paths
+    from harx.api.predicting import Outputs, is_live, label_paths, label_pipe
 
-    if bouts and not out:
-        raise InputError("--bouts shapes the file that --out writes. Add --out labels.csv.")
-    tables = [path for path in (out, days) if path]
-    timeline = label_paths(model, files, typed_options(changes or (), rate), tables, plot)
+    options = typed_options(changes or (), rate)
+    outputs = Outputs(out, bouts, days, plot)
+    live = is_live(files)
+    if live:
+        timeline = label_pipe(model, files[0], options, outputs, terminal.show_rows, _say_note)
+    else:
+        timeline = label_paths(model, files, options, outputs)
+    if timeline is None:
+        return
     for note in timeline.notes:
         terminal.say(f"note: {note}")
     for warning in timeline.warnings:
         terminal.say(f"warning: {warning}")
-    if out:
+    if out and not live:
         timeline.save(out, bouts)
     if days:
         timeline.save_days(days)
     if plot:
         timeline.plot(plot)
-    terminal.show_tables(timeline.grids())
+    rows_are_on_standard_output = live and not out
+    if not rows_are_on_standard_output:
+        terminal.show_tables(timeline.grids())
+
+
+def _say_note(note: Any) -> None:
+    terminal.say(f"{'warning' if note.severity == 'warning' else 'note'}: {note.sentence}")

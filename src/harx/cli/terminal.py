@@ -23,12 +23,15 @@ _CONTROL = re.compile(r"[\x00-\x08\x0b-\x1f\x7f-\x9f]")  # such as the escape by
 class _Pipe(io.FileIO):
     """Output whose reader may stop early, as `head` does. The command then ends quietly, with its own exit code."""
 
+    reader_has_left = False
+
     def write(self, content: Any) -> int:
         try:
             return super().write(content)
         except OSError as error:
             if error.errno not in (errno.EPIPE, errno.EINVAL):  # The second is how Windows says it.
                 raise
+            self.reader_has_left = True
             return len(content)
 
 
@@ -70,6 +73,14 @@ def say(text: str) -> None:
 def show_line(text: str) -> None:
     """A result that is never wrapped, so that a program can search for it."""
     typer.echo(_harmless(text))
+
+
+def show_rows(rows: str) -> None:
+    """Lines of a table that may never end, with the bytes that a file would have. They end with their reader."""
+    typer.echo(_harmless(rows) if sys.stdout.isatty() else rows.encode(), nl=False)
+    pipe = getattr(getattr(sys.stdout, "buffer", None), "raw", None)
+    if isinstance(pipe, _Pipe) and pipe.reader_has_left:
+        raise typer.Exit
 
 
 def show_text(text: str, indent: int = 0) -> None:

@@ -1,10 +1,34 @@
 """Apply a function of a whole signal to a signal that arrives in blocks, with the same result however it is cut."""
 
 import math
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from fractions import Fraction
+from typing import Protocol
 
 import numpy as np
+
+
+class RunningFilter(Protocol):
+    """Takes a signal a block of rows at a time. Both methods give the blocks of results that have become final."""
+
+    def push(self, rows: np.ndarray) -> Iterable[np.ndarray]: ...
+
+    def close(self) -> Iterable[np.ndarray]: ...
+
+
+class WholeSignal:
+    """For a function that needs all of the signal, which is held in memory until it ends."""
+
+    def __init__(self, function: Callable[[np.ndarray], np.ndarray]) -> None:
+        self._function = function
+        self._held: list[np.ndarray] = []
+
+    def push(self, rows: np.ndarray) -> list[np.ndarray]:
+        self._held.append(rows)
+        return []
+
+    def close(self) -> list[np.ndarray]:
+        return [self._function(np.concatenate(self._held))] if self._held else []
 
 
 class OverlapSave:
@@ -47,3 +71,7 @@ class OverlapSave:
         self._held = [held[keep_from - self._first_held :].copy()]
         self._first_held = keep_from
         return [results]
+
+    def close(self) -> list[np.ndarray]:
+        """The results that were waiting for rows which will not come."""
+        return self.push(self._held[0][:0], last=True) if self._held else []

@@ -10,6 +10,8 @@ from harx.core.errors import InputError
 from harx.core.recordings import Recording
 from harx.preprocess.base import Preprocessor
 
+KERNEL_SIGMAS = 4  # A Gaussian kernel ends so many standard deviations from its middle.
+
 
 class WindowFilter(Preprocessor):
     """A filter over neighbouring samples.
@@ -22,6 +24,9 @@ class WindowFilter(Preprocessor):
     def _check(self) -> None:
         if self.width % 2 == 0:
             raise InputError(f"a width of {self.width} has no middle sample. Use {self.width + 1}.")
+
+    def look_ahead(self, rate: float) -> int:
+        return self.width // 2
 
 
 class Median(WindowFilter, name="median"):
@@ -50,6 +55,10 @@ class Gaussian(Preprocessor, name="gaussian"):
 
     sigma: Annotated[float, Field(gt=0, le=125)] = 1.0
 
+    def look_ahead(self, rate: float) -> int:
+        return int(KERNEL_SIGMAS * self.sigma + 0.5)
+
     def apply(self, recording: Recording) -> Recording:
-        smoothed = ndimage.gaussian_filter1d(recording.samples, self.sigma, axis=0, mode="nearest")
+        radius = self.look_ahead(recording.rate)
+        smoothed = ndimage.gaussian_filter1d(recording.samples, self.sigma, axis=0, mode="nearest", radius=radius)
         return replace(recording, samples=smoothed)

@@ -1,11 +1,17 @@
 """Bring every channel of a recording to one scale."""
 
+from collections.abc import Iterator
 from dataclasses import replace
+from tempfile import SpooledTemporaryFile
 
 import numpy as np
 
+from harx.core.overlap import RunningFilter
 from harx.core.recordings import Recording
 from harx.preprocess.base import Preprocessor
+
+MOST_BYTES_IN_MEMORY = 2**24
+BLOCK_ROWS = 2**16
 
 
 class MinMax(Preprocessor, name="min_max"):
@@ -15,9 +21,39 @@ class MinMax(Preprocessor, name="min_max"):
     to depend on the rest of its recording.
     """
 
+    remedy_on_a_stream = "Train a model with rescale, whose scale is fixed, in its place."
+
     def apply(self, recording: Recording) -> Recording:
-        lowest = recording.samples.min(axis=0)
-        extent = recording.samples.max(axis=0) - lowest
-        samples = (recording.samples - lowest) / np.where(extent > 0, extent, 1)
+        samples = recording.samples
         channels = tuple(replace(channel, unit="") for channel in recording.channels)
-        return replace(recording, samples=samples, channels=channels)
+        return replace(recording, samples=_scaled(samples, samples.min(axis=0), samples.max(axis=0)), channels=channels)
+
+    def start(self, like: Recording) -> RunningFilter:
+        return _TwoPasses(len(like.channels))
+
+
+class _TwoPasses:
+    """The first pass finds the extremes, and the second scales. Between them the samples wait in a temporary file."""
+
+    def __init__(self, channels: int) -> None:
+        self._lowest = np.full(channels, np.inf)
+        self._highest = np.full(channels, -np.inf)
+        self._waiting = SpooledTemporaryFile(MOST_BYTES_IN_MEMORY)  # noqa: SIM115
+
+    def push(self, rows: np.ndarray) -> list[np.ndarray]:
+        self._lowest = np.minimum(self._lowest, rows.min(axis=0))
+        self._highest = np.maximum(self._highest, rows.max(axis=0))
+        self._waiting.write(rows.astype(np.float64, copy=False).tobytes())
+        return []
+
+    def close(self) -> Iterator[np.ndarray]:
+        with self._waiting as file:
+            file.seek(0)
+            while content := file.read(BLOCK_ROWS * self._lowest.nbytes):
+                rows = np.frombuffer(content).reshape(-1, len(self._lowest))
+                yield _scaled(rows, self._lowest, self._highest)
+
+
+def _scaled(samples: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> np.ndarray:
+    extent = highest - lowest
+    return (samples - lowest) / np.where(extent > 0, extent, 1)

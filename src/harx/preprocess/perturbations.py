@@ -22,6 +22,9 @@ class Turn(Preprocessor, name="turn"):
 
     draw: int = 0
 
+    def look_ahead(self, rate: float) -> int:
+        return 0
+
     def apply(self, recording: Recording) -> Recording:
         from scipy.spatial.transform import Rotation
 
@@ -42,6 +45,9 @@ class Silence(Preprocessor, name="silence"):
     """
 
     silenced: Names
+
+    def look_ahead(self, rate: float) -> int:
+        return 0
 
     def apply(self, recording: Recording) -> Recording:
         kinds = [(channel.sensor, channel.position) for channel in recording.channels]

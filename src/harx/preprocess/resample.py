@@ -9,7 +9,9 @@ from typing import Annotated
 from pydantic import Field
 
 from harx.core.errors import InputError
+from harx.core.overlap import RunningFilter
 from harx.core.recordings import Recording, Run
+from harx.core.resampling import Resampler
 from harx.preprocess.base import Preprocessor
 
 LARGEST_DENOMINATOR = 2000  # The filter's length grows with the terms of the fraction.
@@ -32,16 +34,19 @@ class Resample(Preprocessor, name="resample"):
             raise InputError(f"{old_rate:g} Hz is too far from {self.rate:g} Hz to resample. Check both rates.")
         return factor
 
-    def apply(self, recording: Recording) -> Recording:
-        from scipy import signal
+    def look_ahead(self, rate: float) -> int:
+        factor = self.factor(rate)
+        return 0 if factor == 1 else Resampler(factor).ahead
 
+    def start(self, like: Recording) -> RunningFilter:
+        factor = self.factor(like.rate)
+        return super().start(like) if factor == 1 else Resampler(factor)
+
+    def apply(self, recording: Recording) -> Recording:
         factor = self.factor(recording.rate)
         if factor == 1:
             return replace(recording, rate=float(self.rate))
-        # A flat signal would pick up the filter's ripple, so its level goes round the filter.
-        level = recording.samples.mean(axis=0)
-        up, down = factor.as_integer_ratio()
-        samples = signal.resample_poly(recording.samples - level, up, down, padtype="edge") + level
+        (samples,) = Resampler(factor).push(recording.samples, last=True)
         return replace(recording, samples=samples, rate=float(self.rate), runs=_scaled_runs(recording.runs, factor))
 
 

@@ -19,6 +19,9 @@ class Rescale(Preprocessor, name="rescale"):
     offset: float = 0.0
     unit: str = ""
 
+    def look_ahead(self, rate: float) -> int:
+        return 0
+
     def apply(self, recording: Recording) -> Recording:
         channels = tuple(replace(channel, unit=self.unit) for channel in recording.channels)
         return replace(recording, samples=self.gain * recording.samples + self.offset, channels=channels)

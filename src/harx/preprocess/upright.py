@@ -25,6 +25,13 @@ class Upright(Preprocessor, name="upright"):
 
     seconds: Positive = 3.0
 
+    def look_ahead(self, rate: float) -> int:
+        # Two means find the motion and two more its direction. Between them is a difference of neighbours.
+        return 4 * self._each_side(rate) + 1
+
+    def _each_side(self, rate: float) -> int:
+        return round(self.seconds * rate / 2)
+
     def apply(self, recording: Recording) -> Recording:
         channels = recording.channels
         by_position: dict[str, dict[str, list[list[int]]]] = {}
@@ -48,7 +55,7 @@ class Upright(Preprocessor, name="upright"):
 
     def _frames(self, with_gravity: np.ndarray, acceleration: np.ndarray, rate: float) -> np.ndarray:
         """(samples, 3, 3): the new axes in the device's own."""
-        size = 2 * round(self.seconds * rate / 2) + 1
+        size = 2 * self._each_side(rate) + 1
 
         def around(values: np.ndarray) -> np.ndarray:
             once = uniform_filter1d(values, size, axis=0)

@@ -1,6 +1,7 @@
 """Recordings' labels as frames, CSV files, a picture and tables of totals."""
 
 import csv
+import io
 from collections import Counter
 from collections.abc import Sequence
 from datetime import timedelta
@@ -12,7 +13,7 @@ import polars as pl
 
 from harx.core.folders import replacing
 from harx.core.text import spreadsheet_text
-from harx.models.predict import Labelled
+from harx.models.predict import Labelled, Whose
 from harx.readers.tables.clock import EPOCH
 from harx.report import drawing, timeline_drawing
 from harx.report.grids import Cell, Grid, Number
@@ -29,7 +30,7 @@ MOST_STRIPS = 200
 
 
 class _Day(NamedTuple):
-    recording: str
+    whose: Whose
     name: str  # a date, or without a real clock "day 1" and so on
     bouts: Labels  # of the whole recording
     start: float
@@ -41,46 +42,44 @@ class _Day(NamedTuple):
 
 
 def to_frame(recordings: Sequence[Labelled], bouts: bool) -> pl.DataFrame:
-    """Several recordings have a further column, `recording`."""
+    """The columns `recording` and `subject` tell several apart."""
     frames = []
     for recording in recordings:
-        frame = _frame_of(recording.labels.bouts() if bouts else recording.labels)
-        frames.append(frame.with_columns(recording=pl.lit(recording.name)) if recording.name else frame)
+        labels = recording.labels.bouts() if bouts else recording.labels
+        frames.append(frame_of(labels, origin_of(labels), recording.whose.columns()))
     return pl.concat(frames, how="diagonal")
 
 
-def _frame_of(labels: Labels) -> pl.DataFrame:
-    """With a real clock, start and end count from the first window, and a further column has the date and time."""
-    origin = _origin(labels)
+def frame_of(labels: Labels, origin: float, whose: dict[str, str]) -> pl.DataFrame:
+    """With a real clock, start and end count from `origin`, and a further column has the date and time."""
     frame = pl.DataFrame(
         {
-            "start": _rounded(labels.start - origin),
-            "end": _rounded(labels.end - origin),
+            "start": rounded(labels.start - origin),
+            "end": rounded(labels.end - origin),
             "activity": pl.Series(labels.activities).gather(labels.activity),
-            "confidence": _rounded(labels.confidence),
+            "confidence": rounded(labels.confidence),
         }
     )
     if origin:
         milliseconds = np.round(labels.start * 1000).astype(np.int64)
         frame = frame.with_columns(time=pl.Series(milliseconds).cast(pl.Datetime("ms")))
-    return frame
+    return frame.with_columns(pl.lit(name).alias(column) for column, name in whose.items())
 
 
 def days_frame(recordings: Sequence[Labelled]) -> pl.DataFrame:
     """A row for each day and activity."""
     records = []
     for day in _days(recordings):
-        for activity, minutes in zip(day.bouts.activities, _rounded(day.seconds / 60), strict=True):
-            record = {"day": day.name, "activity": activity, "minutes": minutes}
-            records.append(record | {"recording": day.recording} if day.recording else record)
-    return pl.DataFrame(records)
+        for activity, minutes in zip(day.bouts.activities, rounded(day.seconds / 60), strict=True):
+            records.append({"day": day.name, "activity": activity, "minutes": minutes} | day.whose.columns())
+    return pl.DataFrame(records, infer_schema_length=None)
 
 
 def _days(recordings: Sequence[Labelled]) -> list[_Day]:
     days = []
     for recording in recordings:
         bouts = recording.labels.bouts()
-        if _origin(bouts):
+        if origin_of(bouts):
             edges = {day.isoformat(): own for day, own in calendar_days(bouts, recording.zone).items()}
         else:
             first = bouts.start.min()
@@ -88,19 +87,26 @@ def _days(recordings: Sequence[Labelled]) -> list[_Day]:
             with_bouts = np.unique((np.append(bouts.start, bouts.end - INSTANT) - first) // DAY).astype(int).tolist()
             numbers = range(last + 1) if last < MOST_DAYS else with_bouts
             edges = {f"day {n + 1}": (first + n * DAY, first + (n + 1) * DAY) for n in numbers}
-        days += [_Day(recording.name, name, bouts, *own) for name, own in edges.items()]
+        days += [_Day(recording.whose, name, bouts, *own) for name, own in edges.items()]
     return days
 
 
-def write_csv(path: Path, frame: pl.DataFrame) -> None:
+def csv_text(frame: pl.DataFrame, header: bool = True) -> str:
     as_text = frame.with_columns(pl.col(pl.Datetime).dt.strftime(CSV_TIME))
-    for column in {"activity", "recording"} & set(frame.columns):
-        safe_names = {name: spreadsheet_text(name) for name in frame[column].unique()}
+    for column in {"activity", *Whose._fields} & set(frame.columns):
+        safe_names = {name: spreadsheet_text(name) for name in frame[column].drop_nulls().unique()}
         as_text = as_text.with_columns(pl.col(column).replace(safe_names))
-    with replacing(path) as scratch, scratch.open("w", encoding="utf-8", newline="") as file:
-        writer = csv.writer(file, lineterminator="\n")
+    text = io.StringIO()
+    writer = csv.writer(text, lineterminator="\n")
+    if header:
         writer.writerow(as_text.columns)
-        writer.writerows(as_text.iter_rows())
+    writer.writerows(as_text.iter_rows())
+    return text.getvalue()
+
+
+def write_csv(path: Path, frame: pl.DataFrame) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(csv_text(frame).encode())
 
 
 def draw(path: Path, recordings: Sequence[Labelled]) -> None:
@@ -108,10 +114,10 @@ def draw(path: Path, recordings: Sequence[Labelled]) -> None:
     every_bouts = [recording.labels.bouts() for recording in recordings]
     longest = max(bouts.end.max() - bouts.start.min() for bouts in every_bouts)
     if longest > LONGEST_IN_BOUTS:
-        png = _draw_strips(_days(recordings), "Hours", DAY, is_clock=bool(_origin(every_bouts[0])))
+        png = _draw_strips(_days(recordings), "Hours", DAY, is_clock=bool(origin_of(every_bouts[0])))
     elif len(recordings) > 1:
         strips = [
-            _Day(recording.name, "", bouts, bouts.start.min(), bouts.start.min() + longest)
+            _Day(recording.whose, "", bouts, bouts.start.min(), bouts.start.min() + longest)
             for recording, bouts in zip(recordings, every_bouts, strict=True)
         ]
         png = _draw_strips(strips, _unit_for(longest), longest, is_clock=False)
@@ -126,7 +132,7 @@ def _unit_for(length: float) -> str:
 
 
 def _draw_bouts(bouts: Labels) -> bytes:
-    origin = _origin(bouts)
+    origin = origin_of(bouts)
     unit = _unit_for(bouts.end.max() - origin)
     spans = np.column_stack([bouts.start - origin, bouts.end - bouts.start]) / UNITS[unit]
     by_activity = {name: spans[bouts.activity == code].tolist() for code, name in enumerate(bouts.activities)}
@@ -139,7 +145,7 @@ def _draw_strips(days: list[_Day], unit: str, length: float, is_clock: bool) -> 
         edges = np.linspace(day.start, day.end, SLOTS + 1)
         seconds = seconds_between(day.bouts, edges)
         shares = seconds / np.maximum(edges[1] - edges[0], seconds.sum(axis=1, keepdims=True))
-        strips.append((f"{day.recording} {day.name}".strip(), shares.round(3).tolist()))
+        strips.append((" ".join(filter(None, [*day.whose, day.name])), shares.round(3).tolist()))
     label = "Time of day" if is_clock else f"{unit} from the start"
     if len(days) > MOST_STRIPS:
         label += f" (the first {MOST_STRIPS} of {len(days):,})"
@@ -170,23 +176,24 @@ def grids(recordings: Sequence[Labelled]) -> list[Grid]:
 
 
 def _minutes_by_day(days: list[_Day], activities: list[str], recordings: Sequence[Labelled]) -> Grid:
-    header = ["Recording", "Day"] if days[0].recording else ["Day"]
+    ids = [column for column in Whose._fields if any(getattr(day.whose, column) for day in days)]
+    header = [*map(str.capitalize, ids), "Day"]
     rows: list[list[Cell]] = []
     for day in days:
         minutes = dict(zip(day.bouts.activities, day.seconds / 60, strict=True))
-        naming = [day.recording, day.name] if day.recording else [day.name]
+        naming = [*(getattr(day.whose, column) for column in ids), day.name]
         rows.append([*naming, *(Number(minutes[name], 1) for name in activities)])
-    zones = dict.fromkeys(str(each.zone) for each in recordings if each.zone and _origin(each.labels))
+    zones = dict.fromkeys(str(each.zone) for each in recordings if each.zone and origin_of(each.labels))
     notes = [f"Days end at midnight in {' or '.join(zones)}. For another zone, set time_zone."] if zones else []
     return Grid("days", "Minutes a day", [*header, *activities], rows, notes, stub=len(header))
 
 
-def _rounded(values: np.ndarray) -> list[float]:
+def rounded(values: np.ndarray) -> list[float]:
     """Python rounds in decimal, where NumPy may be off in the last place."""
     return [round(value, DECIMALS) for value in values.tolist()]
 
 
-def _origin(labels: Labels) -> float:
+def origin_of(labels: Labels) -> float:
     """The first window's time if the clock counts from 1970, and otherwise 0."""
     first = float(labels.start[0])
     return first if EPOCH < first < 100 * EPOCH else 0.0

@@ -1,8 +1,11 @@
 """What a model made of a recording: an activity for each window, and the bouts that the windows make up."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
+
+from harx.timeline.pieces import run_numbers
 
 UNKNOWN = "unknown"
 NOT_WORN = "not_worn"
@@ -29,6 +32,22 @@ class Labels:
     # If a window begins a bout, where: from 0 at the middle of the window before, to 1 at its own.
     change: np.ndarray | float = MIDWAY
 
+    def __len__(self) -> int:
+        return len(self.start)
+
+    def __getitem__(self, rows: slice) -> "Labels":
+        return Labels(self.activities, *(column[rows] for column in self._columns()))
+
+    def _columns(self) -> list[np.ndarray]:
+        change = np.full(len(self), self.change)
+        return [self.start, self.end, self.activity, self.confidence, self.piece, change]
+
+    @staticmethod
+    def joined(parts: Sequence["Labels"]) -> "Labels":
+        """One model's labels, end to end."""
+        columns = zip(*(part._columns() for part in parts), strict=True)
+        return Labels(parts[0].activities, *map(np.concatenate, columns))
+
     def marked(self, where: np.ndarray, mark: str, confidence: np.ndarray | float) -> "Labels":
         """With a mark in place of the activity of some windows. A mark begins and ends midway between two."""
         activities = list(dict.fromkeys([*self.activities, mark]))
@@ -40,11 +59,14 @@ class Labels:
             change=np.where(where | np.roll(where, 1), MIDWAY, self.change),
         )
 
+    def bout_beginnings(self) -> np.ndarray:
+        """The index of each bout's first window."""
+        return np.flatnonzero(np.diff(run_numbers(self.piece, self.activity), prepend=-1))
+
     def bouts(self) -> "Labels":
         """Neighbours of one activity merged."""
         opens_piece = np.diff(self.piece, prepend=-1) != 0
-        changes_activity = np.diff(self.activity, prepend=-1) != 0
-        first = np.flatnonzero(opens_piece | changes_activity)  # each bout's first window, and its last
+        first = self.bout_beginnings()
         last = np.append(first[1:], len(self.start)) - 1
 
         midway_from_previous = (self.start + np.roll(self.end, 1)) / 2

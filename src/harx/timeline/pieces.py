@@ -12,10 +12,11 @@ def slices(piece: np.ndarray) -> Iterator[slice]:
     return (slice(first, stop) for first, stop in pairwise(edges))
 
 
-def reach(seconds: float, step: float, live: bool) -> tuple[int, int]:
-    """How many windows before and after a window make up a span of about these seconds."""
+def reach(seconds: float, step: float, lag: int | None) -> tuple[int, int]:
+    """How many windows before and after a window make up a span of about these seconds, as centred as `lag` allows."""
     each_side = int(seconds / step / 2)
-    return (2 * each_side, 0) if live else (each_side, each_side)
+    after = each_side if lag is None else min(each_side, lag)
+    return 2 * each_side - after, after
 
 
 def run_numbers(*columns: np.ndarray) -> np.ndarray:

@@ -1,7 +1,9 @@
 """What a spec may say under `timeline`."""
 
+import re
 from typing import Annotated, Any, Literal
 
+import numpy as np
 from pydantic import BeforeValidator, Field
 
 from harx.core.component import Component, Positive
@@ -12,10 +14,19 @@ from harx.timeline.labels import MARKS
 Method = Literal["discriminant", "mahalanobis", "relative_mahalanobis", "neighbours", "confidence"]
 EACH = "each"
 _SMOOTHING_AS_SWITCH = {"true": "hmm", "false": None}
+_SECONDS = re.compile(r"(\d{1,6}\.?\d*|\.\d+) ?s?")  # "5s", "2.5 s" or "5"
+_ROUNDING = 1e-9  # With it, a lag of 0.3 s holds three steps of 0.1 s.
 
 
 def _as_switch(value: Any) -> Any:
     return _SMOOTHING_AS_SWITCH.get(str(value).lower(), value)
+
+
+def _as_seconds(value: Any) -> str:
+    seconds = _SECONDS.fullmatch(str(value).strip())
+    if not seconds:
+        raise ValueError('write it in seconds, such as "5s"')
+    return f"{np.format_float_positional(float(seconds[1]), trim='-')}s"
 
 
 class Settings(Component, name="timeline"):
@@ -30,7 +41,9 @@ class Settings(Component, name="timeline"):
     not_worn: Mark a device that lies still.
     still_minutes: For how long it must lie still.
     background: A name for the unlabelled time in the training recordings, which is then learned as an activity.
-    live: Label each window from the past alone.
+    lag: How much of what follows a window its label may depend on, such as 5s. A live stream needs a lag. Without one,
+        each label depends on the whole recording.
+    live: The same as a lag of 0s: label each window from the past alone.
     leave_out: A test of `unknown`: train without one of these activities at a time, or without `each`, and report how
         much of it every method marks. It changes no model.
     """
@@ -45,6 +58,7 @@ class Settings(Component, name="timeline"):
     background: Annotated[str, Field(min_length=1)] | None = None
     live: bool = False
     leave_out: Names | None = None
+    lag: Annotated[str, BeforeValidator(_as_seconds)] | None = None
 
     citation = (
         "Rabiner (1989). A tutorial on hidden Markov models and selected applications in speech recognition. "
@@ -54,7 +68,15 @@ class Settings(Component, name="timeline"):
         "physical activity. PLoS ONE 8(4), e61691."
     )
 
+    def lag_in_windows(self, step: float) -> int | None:
+        """On how many later windows a label may depend, if they are `step` seconds apart. None stands for all."""
+        if self.lag is None:
+            return 0 if self.live else None
+        return int(float(self.lag.removesuffix("s")) / step + _ROUNDING)
+
     def _check(self) -> None:
+        if self.live and self.lag not in (None, "0s"):
+            raise InputError(f"live is a lag of 0s, and lag is {self.lag}. Remove one of the two.")
         if self.background in MARKS:
             raise InputError(f'background cannot be "{self.background}", which is a mark of its own. Call it other.')
         if str(self.background).lower() in ("true", "false"):

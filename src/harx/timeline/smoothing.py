@@ -6,7 +6,7 @@ import numpy as np
 from scipy.optimize import minimize
 from scipy.special import log_softmax, softmax
 
-from harx.core.compiled import compiled
+from harx.core.compiled import compiled, inner
 from harx.timeline.pieces import reach, run_numbers, slices
 
 ASSUMED_BOUT = 30.0  # seconds for which an activity lasts, where the training data cannot show it
@@ -30,49 +30,99 @@ class Markov(NamedTuple):
     slope: np.ndarray
     offsets: np.ndarray
 
-    def posterior(self, probabilities: np.ndarray, piece: np.ndarray, live: bool) -> np.ndarray:
-        """Each activity's probability given the whole piece, or if `live` given the windows so far."""
-        return _posterior(self.slope * (np.log(probabilities + _DOUBT) + self.offsets), self.transitions, piece, live)
+    def posterior(
+        self, probabilities: np.ndarray, piece: np.ndarray, lag: int | None, prior: np.ndarray | None = None
+    ) -> np.ndarray:
+        """Each activity's probability, given the piece's earlier windows and `lag` later ones. None stands for all.
+
+        prior: The first window's row of `priors`, if it is not the first of its piece.
+        """
+        return _posterior(self._log_likelihoods(probabilities), self.transitions, piece, lag, prior)
+
+    def priors(self, probabilities: np.ndarray, piece: np.ndarray, prior: np.ndarray | None) -> np.ndarray:
+        """Each activity's probability given only the windows before. It is all that a stream keeps of their past."""
+        likelihoods = softmax(self._log_likelihoods(probabilities), axis=1)
+        return _priors(likelihoods, self.transitions, piece, prior)
+
+    def _log_likelihoods(self, probabilities: np.ndarray) -> np.ndarray:
+        return self.slope * (np.log(probabilities + _DOUBT) + self.offsets)
 
 
-def _posterior(log_likelihoods: np.ndarray, transitions: np.ndarray, piece: np.ndarray, live: bool) -> np.ndarray:
-    activities = log_likelihoods.shape[1]
-    if transitions.shape != (activities, activities):  # The kernel does not check its indices.
-        raise ValueError("the transitions do not fit the activities")
+def _posterior(
+    log_likelihoods: np.ndarray,
+    transitions: np.ndarray,
+    piece: np.ndarray,
+    lag: int | None,
+    prior: np.ndarray | None = None,
+) -> np.ndarray:
     likelihoods = softmax(log_likelihoods, axis=1)
-    opens = np.diff(piece, prepend=piece[0] - 1) != 0
-    belief = np.empty_like(likelihoods)
-    _predict_each(likelihoods, transitions, opens, belief)
-    belief *= likelihoods
-    if not live:
-        # The backward pass is the forward pass, with time and the transitions reversed.
-        closes = np.roll(opens, -1)
+    belief = _priors(likelihoods, transitions, piece, prior) * likelihoods
+    if lag != 0:
         from_later = np.empty_like(likelihoods)
-        _predict_each(likelihoods[::-1].copy(), transitions.T.copy(), closes[::-1].copy(), from_later)
-        belief *= from_later[::-1]
+        scratch = np.empty_like(likelihoods[0])
+        later = len(piece) if lag is None else lag
+        _backward(likelihoods, transitions.T.copy(), piece.astype(np.int64), later, scratch, from_later)
+        belief *= from_later
     return belief / belief.sum(axis=1, keepdims=True)
 
 
+def _priors(
+    likelihoods: np.ndarray, transitions: np.ndarray, piece: np.ndarray, first: np.ndarray | None
+) -> np.ndarray:
+    activities = likelihoods.shape[1]
+    if transitions.shape != (activities, activities):  # The kernels do not check their indices.
+        raise ValueError("the transitions do not fit the activities")
+    priors = np.full_like(likelihoods, 1 / activities)
+    if first is not None:
+        priors[0] = first
+    _forward(likelihoods, transitions, piece.astype(np.int64), priors)
+    return priors
+
+
+@inner
+def _advance(weights: np.ndarray, likelihoods: np.ndarray, transitions: np.ndarray, out: np.ndarray) -> None:
+    """From the activities' weights at one window, and what that window shows, to their weights at its neighbour."""
+    total = 0.0
+    for state in range(len(out)):
+        weight = 0.0
+        for before in range(len(out)):
+            weight += weights[before] * likelihoods[before] * transitions[before, state]
+        out[state] = weight
+        total += weight
+    for state in range(len(out)):
+        out[state] /= total
+
+
 @compiled
-def _predict_each(likelihoods: np.ndarray, transitions: np.ndarray, opens: np.ndarray, out: np.ndarray) -> None:
-    """For each window, the weight of each state given the windows before it. A piece opens with all alike."""
+def _forward(likelihoods: np.ndarray, transitions: np.ndarray, piece: np.ndarray, priors: np.ndarray) -> None:
+    """Fills in the priors of all windows but each piece's first."""
+    for window in range(1, len(piece)):
+        if piece[window] == piece[window - 1]:
+            _advance(priors[window - 1], likelihoods[window - 1], transitions, priors[window])
+
+
+@compiled
+def _backward(
+    likelihoods: np.ndarray, reverse: np.ndarray, piece: np.ndarray, lag: int, scratch: np.ndarray, out: np.ndarray
+) -> None:
+    """For each window, the activities' weights given the `lag` windows after it. `reverse` is the transitions' .T."""
     windows, states = likelihoods.shape
-    for t in range(windows):
-        total = 0.0
-        for state in range(states):
-            weight = 1.0
-            if not opens[t]:
-                weight = 0.0
-                for before in range(states):
-                    weight += out[t - 1, before] * likelihoods[t - 1, before] * transitions[before, state]
-            out[t, state] = weight
-            total += weight
-        for state in range(states):
-            out[t, state] /= total
+    piece_ends = windows - 1
+    for window in range(windows - 1, -1, -1):
+        if piece[window] != piece[piece_ends]:
+            piece_ends = window
+        if window < piece_ends <= window + lag:  # The next window saw the same future, so one more step will do.
+            _advance(out[window + 1], likelihoods[window + 1], reverse, out[window])
+            continue
+        out[window] = 1 / states
+        for later in range(min(window + lag, piece_ends), window, -1):
+            _advance(out[window], likelihoods[later], reverse, scratch)
+            for state in range(states):
+                out[window, state] = scratch[state]
 
 
 def learn_markov(
-    probabilities: np.ndarray, true: np.ndarray, piece: np.ndarray, step: float, length: float, live: bool
+    probabilities: np.ndarray, true: np.ndarray, piece: np.ndarray, step: float, length: float, lag: int | None
 ) -> Markov:
     """From held-out windows in their real order. `true` is -1 where there is no label, and times are seconds."""
     assumed = assume_markov(probabilities, true, step, length)
@@ -86,12 +136,13 @@ def learn_markov(
     stays += ASSUMED_BOUT / step  # Each activity gets one bout of the assumed length, besides those that were seen.
     goes_on = stays / (stays + counts.sum(axis=1) + 1)
     transitions = np.diag(goes_on) + (1 - goes_on)[:, None] * _what_follows(counts)
-    model = _refitted(assumed._replace(transitions=transitions), probabilities, true, piece, live)
+    # A few later windows say nearly all that the whole piece does, and the whole piece has a cheap gradient.
+    model = _refitted(assumed._replace(transitions=transitions), probabilities, true, piece, live=lag == 0)
 
     # Where people's whole bouts are mistaken, the likeliest model doubts every window, and smooths real bouts away.
     # Doubt is calibration's job. So take the smoothest model that is about as often right as any.
     rivals = [Markov(transitions, factor * model.slope, model.offsets) for factor in _SHARPENINGS]
-    chosen = [rival.posterior(probabilities, piece, live).argmax(axis=1) for rival in rivals]
+    chosen = [rival.posterior(probabilities, piece, lag).argmax(axis=1) for rival in rivals]
     accuracies = np.array([(own[labelled] == codes).mean() for own in chosen])
     return rivals[np.argmax(accuracies >= accuracies.max() - _ACCURACY_SLACK)]
 
@@ -127,7 +178,8 @@ def _refitted(model: Markov, probabilities: np.ndarray, true: np.ndarray, piece:
     stiffness = np.append(1, np.full(len(model.offsets), len(truth[0]) / bouts / _OFFSET_DEVIATION**2))
 
     def belief(parameters: np.ndarray, nudge: np.ndarray | float = 0) -> np.ndarray:
-        return _posterior(parameters[0] * (logs + parameters[1:]) + nudge, model.transitions, piece, live)
+        log_likelihoods = parameters[0] * (logs + parameters[1:]) + nudge
+        return _posterior(log_likelihoods, model.transitions, piece, lag=0 if live else None)
 
     def loss(parameters: np.ndarray) -> float:
         return stiffness @ (parameters - start) ** 2 / 2 - np.log(belief(parameters)[truth] + _DOUBT).sum()
@@ -179,9 +231,9 @@ def _likelihood(probabilities: np.ndarray, codes: np.ndarray) -> tuple[np.ndarra
     return np.asarray(slope), -put_in * log_shares
 
 
-def vote(probabilities: np.ndarray, piece: np.ndarray, step: float, live: bool) -> np.ndarray:
+def vote(probabilities: np.ndarray, piece: np.ndarray, step: float, lag: int | None) -> np.ndarray:
     """Each activity's share of the votes around each window. The window's own probabilities break a tie."""
-    before, after = reach(VOTE_SECONDS, step, live)
+    before, after = reach(VOTE_SECONDS, step, lag)
     shares = np.empty_like(probabilities)
     for own in slices(piece):
         ballots = np.eye(probabilities.shape[1])[probabilities[own].argmax(axis=1)]

@@ -7,6 +7,7 @@ import numpy as np
 
 from harx.timeline import smoothing, unknown
 from harx.timeline.calibration import Curve, calibrate
+from harx.timeline.pieces import reach
 from harx.timeline.settings import Settings
 
 _FLOOR = 1e-9  # under a probability, of which the logarithm is taken
@@ -39,19 +40,34 @@ class Stage:
     alarm: unknown.Alarm | None = None
     curve: Curve | None = None
 
-    def decide(self, evidence: Evidence) -> Decisions:
+    @property
+    def lag(self) -> int | None:
+        """On how many later windows a decision depends. None stands for all of its piece."""
+        looks_ahead = self.markov or self.alarm or self.settings.smoothing == "vote" or self.settings.not_worn
+        return self.settings.lag_in_windows(self.step) if looks_ahead else 0
+
+    @property
+    def history(self) -> int:
+        """On how many earlier windows a decision depends, beyond what the hidden Markov model's prior says of them."""
+        voters = sum(reach(smoothing.VOTE_SECONDS, self.step, self.lag))
+        judged_together = 2 * int(self.alarm.around.sum()) if self.alarm else 0
+        return max(voters, judged_together) + 1  # A change is placed by the window before it, too.
+
+    def decide(self, evidence: Evidence, prior: np.ndarray | None = None) -> Decisions:
+        """`prior` is as for `Markov.posterior`."""
+        lag = self.lag
         belief = evidence.probabilities
         if self.markov:
-            belief = self.markov.posterior(belief, evidence.piece, self.settings.live)
+            belief = self.markov.posterior(belief, evidence.piece, lag, prior)
         elif self.settings.smoothing == "vote":
-            belief = smoothing.vote(belief, evidence.piece, self.step, self.settings.live)
+            belief = smoothing.vote(belief, evidence.piece, self.step, lag)
         activity = belief.argmax(axis=1)
         confidence = belief.max(axis=1)
         if self.curve:
             confidence = self.curve.chance(confidence)
         is_unknown = np.zeros(len(activity), bool)
         if self.alarm:
-            strangeness = self.alarm.strangeness(evidence.distances[self.settings.unknown_by], evidence.piece)
+            strangeness = self.alarm.strangeness(evidence.distances[self.settings.unknown_by], evidence.piece, lag)
             is_unknown = self.alarm.rings(strangeness)
             confidence = np.where(is_unknown, self.alarm.sureness(strangeness), confidence)
         return Decisions(activity, confidence, is_unknown, _crossings(belief, activity))
@@ -86,15 +102,17 @@ def learn(
     if not known.any():
         return stage
     probabilities, distances, piece = held_out
+    lag = settings.lag_in_windows(step)
     if settings.smoothing == "hmm" and real_order:
-        stage = replace(stage, markov=smoothing.learn_markov(probabilities, true, piece, step, length, settings.live))
+        stage = replace(stage, markov=smoothing.learn_markov(probabilities, true, piece, step, length, lag))
     elif settings.smoothing == "hmm":
         stage = replace(stage, markov=smoothing.assume_markov(probabilities, true, step, length))
     if settings.unknown and known.sum() >= unknown.FEWEST_IN_ALL:
-        around = unknown.span_around(step, settings.live)
+        around = reach(unknown.SPAN, step, lag)
         activities = probabilities.shape[1]
         own = distances[settings.unknown_by]
-        stage = replace(stage, alarm=unknown.set_alarm(own, known, piece, activities, settings.false_alarms, around))
+        alarm = unknown.set_alarm(own, known, piece, activities, settings.false_alarms, around, lag)
+        stage = replace(stage, alarm=alarm)
     if settings.calibration:
         decided = stage.decide(held_out)
         rows = known & ~decided.is_unknown

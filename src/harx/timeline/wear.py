@@ -30,12 +30,14 @@ def accelerometers(channels: Sequence[Channel]) -> tuple[np.ndarray, np.ndarray]
     return np.array(columns, int), np.array(factors)
 
 
-def summarise(samples: np.ndarray, starts: np.ndarray, size: int, channels: Sequence[Channel]) -> np.ndarray:
-    """(stretches, axes, measures) in g, of the stretches of `size` samples that begin at `starts`."""
-    columns, factors = accelerometers(channels)
+def summarise(samples: np.ndarray, starts: np.ndarray, size: int, columns: np.ndarray, to_g: np.ndarray) -> np.ndarray:
+    """(stretches, axes, measures) in g, of the stretches of `size` samples that begin at `starts`.
+
+    columns, to_g: As `accelerometers` gives them.
+    """
     summaries = np.empty((len(starts), len(columns), _MEASURES))
     starts = starts.clip(0, len(samples) - 1)
-    _summarise(samples, starts, np.minimum(starts + size, len(samples)), columns, factors, summaries)
+    _summarise(samples, starts, np.minimum(starts + size, len(samples)), columns, to_g, summaries)
     return summaries
 
 
@@ -62,15 +64,23 @@ def _summarise(
             out[stretch, axis, 3] = high
 
 
-def not_worn(summaries: np.ndarray, start: np.ndarray, step: float, minutes: float, live: bool) -> np.ndarray:
-    """Which stretches, of `step` seconds from each `start`, lie in so many still minutes.
+def not_worn(
+    summaries: np.ndarray, start: np.ndarray, step: float, minutes: float, live: bool, last: int
+) -> np.ndarray:
+    """Which of the `last` stretches, of `step` seconds from each `start`, lie in so many still minutes.
 
     They must lie in a still minute too. Otherwise quiet sitting would be averaged with the table that follows it.
     """
-    steps = np.diff(start, prepend=start[0] - step)
-    piece = np.cumsum((steps <= 0) | (steps > step + LONGEST_GAP))
-    spans = [math.ceil(60 * each / step) for each in (minutes, min(minutes, 1))]
-    return np.all([in_still_span(summaries, piece, span, live) for span in spans], axis=0)
+    marked = np.ones(last, bool)
+    for seconds in (60 * min(minutes, 1), 60 * minutes):
+        span = math.ceil(seconds / step)
+        needed = slice(-(last + span), None)
+        steps = np.diff(start[needed])
+        piece = np.append(0, np.cumsum((steps <= 0) | (steps > step + LONGEST_GAP)))
+        marked &= in_still_span(summaries[needed], piece, span, live)[-last:]
+        if not marked.any():  # A stream asks at every window, and a minute is much quicker to judge than an hour.
+            break
+    return marked
 
 
 def in_still_span(summaries: np.ndarray, piece: np.ndarray, span: int, live: bool) -> np.ndarray:

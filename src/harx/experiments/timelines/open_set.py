@@ -8,7 +8,7 @@ import numpy as np
 from harx.chain.staging import StagedFold
 from harx.core.errors import InputError, suggest
 from harx.timeline import unknown
-from harx.timeline.pieces import run_numbers
+from harx.timeline.pieces import reach, run_numbers
 from harx.timeline.settings import EACH, Method, Settings
 
 METHODS: tuple[str, ...] = get_args(Method)
@@ -36,10 +36,11 @@ def without(activity: str, whole: StagedFold) -> StagedFold:
 def records(activity: str, folds: Sequence[StagedFold], settings: Settings) -> list[dict[str, Any]]:
     """A record for each method, pooled over the folds. All is in percent."""
     found = []
-    around = unknown.span_around(folds[0].course.step, settings.live)
+    step = folds[0].course.step
+    lag = settings.lag_in_windows(step)
     for method in METHODS:
-        over_time = _marks(activity, folds, method, settings.false_alarms, around)
-        by_window = _marks(activity, folds, method, settings.false_alarms, around=(0, 0))
+        over_time = _marks(activity, folds, method, settings.false_alarms, reach(unknown.SPAN, step, lag), lag)
+        by_window = _marks(activity, folds, method, settings.false_alarms, around=(0, 0), lag=0)
         found.append(
             {
                 "left_out": activity,
@@ -56,7 +57,12 @@ def records(activity: str, folds: Sequence[StagedFold], settings: Settings) -> l
 
 
 def _marks(
-    activity: str, folds: Sequence[StagedFold], method: str, false_alarms: float, around: tuple[int, int]
+    activity: str,
+    folds: Sequence[StagedFold],
+    method: str,
+    false_alarms: float,
+    around: tuple[int, int],
+    lag: int | None,
 ) -> dict[str, list[bool]]:
     """Whether each window, and most of each true bout, is marked: of the activity, and of those that were taught."""
     marks: dict[str, list[bool]] = {"caught": [], "false_alarms": [], "bouts_caught": [], "bouts_false_alarms": []}
@@ -66,9 +72,10 @@ def _marks(
         learned = fold.held_out.evidence
         known = fold.held_out.true >= 0
         activities = len(fold.classes)
-        alarm = unknown.set_alarm(learned.distances[method], known, learned.piece, activities, false_alarms, around)
+        distances = learned.distances[method]
+        alarm = unknown.set_alarm(distances, known, learned.piece, activities, false_alarms, around, lag)
         tested = fold.tested
-        marked = alarm.rings(alarm.strangeness(tested.evidence.distances[method], tested.evidence.piece))
+        marked = alarm.rings(alarm.strangeness(tested.evidence.distances[method], tested.evidence.piece, lag))
         segments = fold.course.segments
         bout = run_numbers(tested.evidence.piece, segments.label[tested.rows])
         mostly_marked = np.bincount(bout, marked) > np.bincount(bout) / 2

@@ -1,0 +1,108 @@
+"""`harx predict`, for files and for a pipe. It checks where it will write before the long work."""
+
+import sys
+from collections import defaultdict
+from collections.abc import Callable, Sequence
+from contextlib import ExitStack
+from dataclasses import dataclass
+from functools import cache
+from pathlib import Path
+from typing import Any, BinaryIO
+
+from harx.api.arguments import check_target, labelling_options
+from harx.api.models import PLOT_SUFFIXES, TABLE_SUFFIXES, Model, Timeline, files_at
+from harx.chain.plan import StreamPlan
+from harx.core.errors import InputError, at
+from harx.core.notes import Note, Notes
+from harx.models import model_file
+from harx.models.inputs import TableInput
+from harx.models.predict import Labelled, Labeller
+from harx.report.live_table import LiveTable
+from harx.timeline.labels import Labels
+
+STANDARD_INPUT = Path("-")
+
+
+@dataclass(frozen=True)
+class Outputs:
+    """The files that `harx predict` is asked to write."""
+
+    labels: Path | None
+    bouts: bool
+    days: Path | None
+    plot: Path | None
+
+    def check(self, inputs: Sequence[str | Path]) -> None:
+        if self.labels and self.days and self.labels.resolve() == self.days.resolve():
+            raise InputError(f"{self.labels} would be written twice. Give --out and --days a file each.")
+        for path, suffixes in ((self.labels, TABLE_SUFFIXES), (self.days, TABLE_SUFFIXES), (self.plot, PLOT_SUFFIXES)):
+            if path:
+                check_target(path, suffixes, inputs)
+
+
+def is_live(paths: Sequence[Path]) -> bool:
+    """Whether the input is standard input, a named pipe or a serial port, which can be read only once."""
+    live = [path for path in paths if path == STANDARD_INPUT or path.is_fifo() or path.is_char_device()]
+    if live and len(paths) > 1:
+        raise InputError(f"{live[0]} is a stream, and must be the only input. Put all its sensors in one table.")
+    return bool(live)
+
+
+def label_paths(model_path: Path, paths: list[Path], options: dict[str, Any], outputs: Outputs) -> Timeline:
+    if outputs.bouts and not outputs.labels:
+        raise InputError("--bouts shapes the file that --out writes. Add --out labels.csv.")
+    model = Model(model_file.load(model_path))
+    files = files_at(paths)
+    outputs.check([model_path, *paths, *(file.where for file in files)])
+    return model.label_files(files, options)
+
+
+def label_pipe(
+    model_path: Path,
+    path: Path,
+    options: dict[str, Any],
+    outputs: Outputs,
+    show_rows: Callable[[str], None],
+    show_note: Callable[[Note], None],
+) -> Timeline | None:
+    """Write each row as it is decided: to `outputs.labels`, or else through `show_rows`.
+
+    The labels are held and returned only if the days or a plot are wanted. Otherwise memory stays flat.
+    """
+    plan = StreamPlan(model_file.load(model_path))
+    with at(str(model_path)):
+        plan.delay()
+    outputs.check([model_path, "/dev/stdin" if path == STANDARD_INPUT else path])
+    reading, zone = labelling_options(options)
+    notes = Notes(show_note)
+    held = defaultdict(list)
+    with ExitStack() as opened:
+        if path == STANDARD_INPUT:
+            source = TableInput.of_pipe(plan.chain, sys.stdin.buffer, "standard input", reading, notes)
+        else:
+            source = TableInput.of_pipe(plan.chain, opened.enter_context(path.open("rb")), str(path), reading, notes)
+        write = _appending_to(outputs.labels, opened) if outputs.labels else show_rows
+        table = LiveTable(write, outputs.bouts, source.ids)
+        for whose, labels in Labeller(plan, notes, live=True).label(source.blocks(), source.where):
+            table.add(whose, labels)
+            if outputs.days or outputs.plot:
+                held[whose].append(labels)
+        table.close()
+    zone = source.zone(zone)
+    recordings = [Labelled(whose, Labels.joined(parts), zone, notes=()) for whose, parts in held.items()]
+    return Timeline(recordings) if recordings else None
+
+
+def _appending_to(path: Path, opened: ExitStack) -> Callable[[str], None]:
+    """An earlier file of that name stays until there is a first row to write."""
+
+    @cache
+    def file() -> BinaryIO:
+        path.parent.mkdir(parents=True, exist_ok=True)
+        return opened.enter_context(path.open("wb"))
+
+    def write(rows: str) -> None:
+        file().write(rows.encode())
+        file().flush()
+
+    return write
