@@ -23,6 +23,7 @@ from threadpoolctl import threadpool_limits
 from harx import features
 from harx.classifiers import MLP, RandomForest
 from harx.datasets.simulated import Simulated
+from harx.features.feature_set import FeatureSet
 from harx.features.glcm import MEASURES
 from harx.selection import CFS
 
@@ -83,6 +84,23 @@ def families():
         report(job, 1e6 * best_of(partial(family.transform, X), 5) / len(X), peer, 1e6 * theirs, "µs")
 
 
+def feature_sets():
+    """Six channels at 100 Hz and windows of 3 s. The peer is the same families, called one by one."""
+    channels = [f"{sensor}_{axis}" for sensor in ("acc", "gyro") for axis in "xyz"]
+    shape, coupling = features.Shape(channels=channels), features.Coupling(channels=channels)
+    rhythm, kernels = features.Rhythm(rate=100, channels=channels), features.Kernels(rate=100, channels=channels)
+    jobs = [
+        ("shape, rhythm and coupling, one window", [shape, rhythm, coupling], 1),
+        ("The recommended families, for each window", [shape, rhythm, coupling, kernels], 144),
+    ]
+    for job, chosen, windows in jobs:
+        X = np.random.default_rng(0).normal(size=(windows, len(channels), 300))
+        together = FeatureSet([(family, range(len(channels))) for family in chosen], X.shape[2])
+        ours = best_of(partial(together.transform, X), 50)
+        apart = sum(best_of(partial(family.transform, X), 50) for family in chosen)
+        report(job, 1e6 * ours / windows, "one by one", 1e6 * apart / windows, "µs")
+
+
 def cfs():
     if not WEKA.exists():
         return print("  CFS: skipped, as Debian's weka package is not installed")
@@ -130,6 +148,7 @@ def one_row():
 if __name__ == "__main__":
     with threadpool_limits(1):
         families()
+        feature_sets()
         cfs()
         forest()
         one_row()

@@ -35,10 +35,18 @@ def test_finite_named_columns_whatever_the_values(name):
         assert (before == X).all()
 
 
+# These take a product in BLAS over a whole batch, and BLAS sums in another order for a row that is alone or left over.
+ROUNDED_BY_BATCH = {"rhythm", "delta", "shifted_delta", "vibration"}
+
+
+@pytest.mark.parametrize("samples", [37, 300])
 @pytest.mark.parametrize("name", components("features"))
-def test_a_window_does_not_depend_on_its_batch(name):
-    family, X = components("features")[name](channels=NAMES), SIGNALS["noise"]
-    np.testing.assert_allclose(family.transform(X)[1:2], family.transform(X[1:2]), rtol=1e-9, atol=1e-12)
+def test_a_window_does_not_depend_on_its_batch(name, samples):
+    family = components("features")[name](channels=NAMES)
+    X = np.random.default_rng(samples).normal(size=(45, len(NAMES), samples))
+    whole = family.transform(X)
+    in_parts = np.vstack([family.transform(batch) for batch in np.split(X, [1, 2, 4, 7, 20, 44])])
+    np.testing.assert_allclose(in_parts, whole, rtol=0, atol=1e-13 if name in ROUNDED_BY_BATCH else 0)
 
 
 @pytest.mark.parametrize("name", components("features"))
@@ -48,6 +56,13 @@ def test_the_stated_minimum_length_works(name):
     assert np.isfinite(family.transform(SIGNALS["noise"][..., :shortest])).all()
     with pytest.raises(ValueError, match=f"{name}.* needs at least {shortest} samples"):
         family.transform(SIGNALS["noise"][..., : shortest - 1])
+
+
+@pytest.mark.parametrize("name", ["glcm", "envelope_spectrum", "hilbert_huang"])
+def test_a_view_gives_curves_to_draw(name):
+    curves = components("features")[name]().view(SIGNALS["noise"][0, 0])
+    assert curves
+    assert all(curve.ndim == 1 and np.isfinite(curve).all() for curve in curves.values())
 
 
 @pytest.mark.parametrize("name", harx.features.__all__)

@@ -7,6 +7,7 @@ import pytest
 from numpy.lib.stride_tricks import sliding_window_view
 
 from harx import features as f
+from harx.core.channels import Channel
 from harx.core.errors import InputError
 from harx.features.feature_set import FeatureSet
 from harx.spec.registry import components
@@ -30,6 +31,18 @@ class Spread(f.Family, name="spread"):
 
     def _compute(self, X):
         return np.ptp(X, axis=(1, 2))
+
+
+class Above(f.Family, name="above"):
+    """A plug-in as the manual shows one."""
+
+    level: float = 0.0
+
+    def _measures(self, samples):
+        return ["share"]
+
+    def _compute(self, X):
+        return (self.level < X).mean(axis=2, keepdims=True)
 
 
 class Total(f.Family, name="total"):
@@ -57,7 +70,8 @@ class Doubled(f.Rhythm, name="doubled"):
         return super()._compute(X) * 2
 
 
-FAMILIES = [family(channels=NAMES) for family in (Relative, Spread, Total, Doubled, *components("features").values())]
+PLUG_INS = (Above, Relative, Spread, Total, Doubled)
+FAMILIES = [family(channels=NAMES) for family in (*PLUG_INS, *components("features").values())]
 FAMILIES += [f.EnvelopeSpectrum(joined=True, channels=NAMES), f.Coupling(derived=None, channels=NAMES)]
 
 
@@ -111,10 +125,12 @@ def test_it_refuses_a_family_before_it_sees_a_window(family, message):
 
 @pytest.mark.parametrize("family", FAMILIES, ids=lambda family: family.name)
 def test_a_channel_changes_only_the_columns_that_list_it(family):
+    rng = np.random.default_rng(1)
+    windows = rng.normal(size=(12, len(NAMES), SAMPLES))  # enough that a coarse count changes in one of them
     features = FeatureSet([(family, EVERY)], SAMPLES)
-    before = features.transform(WINDOWS)
+    before = features.transform(windows)
     for i, name in enumerate(NAMES):
-        changed = WINDOWS.copy()
+        changed = windows.copy()
         changed[:, i] = rng.normal(1, 3, size=changed[:, i].shape)
         moved = (features.transform(changed) != before).any(axis=0)
         listed = np.array([name in [source.name for source in column.sources] for column in features.columns])
@@ -132,6 +148,12 @@ def test_derived_signals_follow_their_sources():
     assert sources["hip_acc__kernels__1s_share1"] == axes("hip_acc")
     assert sources["hip_gyro__kernels__1s_share1"] == axes("hip_gyro", "hip_acc")
     assert sources["hip_gyro__sma__area"] == axes("hip_gyro")
+
+
+def test_the_manuals_plug_in_has_full_provenance():
+    first, second = FeatureSet([reading(Above, [4, 6])], SAMPLES).columns
+    assert first == ("hip_gyro_y__above__share", "above", "share", (Channel("hip_gyro_y", "gyro", "hip"),))
+    assert second.sources == (Channel("arm_acc_x", "acc", "arm"),)
 
 
 def test_a_plug_in_that_gives_only_names_lists_all_that_it_reads():

@@ -1,6 +1,14 @@
 """Array helpers that the families share. Each works along the last axis, which is time."""
 
+from collections.abc import Callable
+
 import numpy as np
+
+
+def in_batches(function: Callable[[np.ndarray], np.ndarray], X: np.ndarray, values: int) -> np.ndarray:
+    """`function` of X, from about this many values at a time, so that its arrays stay in the processor's cache."""
+    batches = np.array_split(X, min(len(X), 1 + X.size // values))
+    return np.concatenate([function(batch) for batch in batches])
 
 
 def centred(X: np.ndarray) -> np.ndarray:
@@ -10,16 +18,11 @@ def centred(X: np.ndarray) -> np.ndarray:
     return shifted
 
 
-def standardised(X: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """The signals with mean 0 and deviation 1, and the deviations that they had.
+def standardised(signals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
+    """Signals that are `centred` already, with a deviation of 1; and the deviations that they had.
 
     The signals come back in single precision, which is enough for a shape. A flat one is all zeros.
     """
-    return unit_deviation(centred(X))
-
-
-def unit_deviation(signals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """As `standardised`, for signals that are centred already."""
     deviation = np.sqrt(mean_product(signals, signals))
     scores = np.multiply(signals, ratio(np.ones(1), deviation)[..., None], out=np.empty_like(signals, np.float32))
     return scores, deviation

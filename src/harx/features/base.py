@@ -15,16 +15,16 @@ from harx.core.errors import InputError, listing
 Rate = Annotated[Positive, SUPPLIED]
 
 
-class Measured(NamedTuple):
+class MeasuredSignal(NamedTuple):
     """A channel, a sensor or a derived signal that a family measures, and the channels that it comes from."""
 
     name: str
     channels: Sequence[Channel]
 
 
-def combined(name: str, parts: Sequence[Measured]) -> Measured:
-    """Several things that are measured as one. It comes from all of their channels."""
-    return Measured(name, list(dict.fromkeys(channel for part in parts for channel in part.channels)))
+def combined(name: str, parts: Sequence[MeasuredSignal]) -> MeasuredSignal:
+    """Several signals that are measured as one, which comes from all of their channels."""
+    return MeasuredSignal(name, list(dict.fromkeys(channel for part in parts for channel in part.channels)))
 
 
 class FeatureColumn(NamedTuple):
@@ -94,11 +94,11 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
 
     def _sources(self, channels: Sequence[Channel]) -> Sequence[str]:
         """What the second axis of `_compute`'s result stands for."""
-        return [measured.name for measured in self._measured(channels)]
+        return [signal.name for signal in self._measured_signals(channels)]
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
         """As `_sources`, with the channels that each comes from."""
-        return [Measured(channel.name, [channel]) for channel in channels]
+        return [MeasuredSignal(channel.name, [channel]) for channel in channels]
 
     def _shortest(self) -> tuple[int, str]:
         """The fewest samples that a window may have, and the parameter that decides it, if one does."""
@@ -183,19 +183,19 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
 
     def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:
         """The column names. A family whose columns are not sources by measures overrides this."""
-        return [column.name for column in self._columns(channels, samples)]
+        return [column.name for column in self._feature_columns(channels, samples)]
 
-    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
+    def _feature_columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
         """As `_names`, with the provenance of each column."""
         if self._overrides(Family, "_sources"):
-            everything = [Measured(name, channels) for name in self._sources(channels)]
+            signals = [MeasuredSignal(name, channels) for name in self._sources(channels)]
         else:
-            everything = self._measured(channels)
+            signals = self._measured_signals(channels)
         measures = self._measures(samples)
-        return [self._column(measured, measure) for measured in everything for measure in measures]
+        return [self._feature_column(signal, measure) for signal in signals for measure in measures]
 
-    def _column(self, measured: Measured, measure: str) -> FeatureColumn:
-        return FeatureColumn(f"{measured.name}__{self.name}__{measure}", self.name, measure, tuple(measured.channels))
+    def _feature_column(self, signal: MeasuredSignal, measure: str) -> FeatureColumn:
+        return FeatureColumn(f"{signal.name}__{self.name}__{measure}", self.name, measure, tuple(signal.channels))
 
     def _provenance(self, count: int, samples: int) -> list[FeatureColumn]:
         """A record for each of `columns`. Where a subclass gives only names, a column may depend on any channel."""
@@ -203,7 +203,7 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         channels = tuple(self._channels(count))
         if any(self._overrides(Family, method) for method in ("_names", "columns", "transform")):
             return [FeatureColumn(name, self.name, name.rpartition("__")[2], channels) for name in names]
-        return self._columns(channels, samples)
+        return self._feature_columns(channels, samples)
 
     def _overrides(self, base: type["Family"], method: str) -> bool:
         return getattr(type(self), method) is not getattr(base, method)
@@ -265,14 +265,14 @@ class TriadFamily(Family):
         """(windows, sensors, 3, samples) -> (windows, sensors, measures)."""
         raise NotImplementedError
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
         sensors = self._triads(channels)
         if not sensors:
             names = listing(channel.name for channel in channels)
             raise InputError(
                 f"{self.name} needs three channels whose names differ only in x, y and z; there are {names}."
             )
-        return [Measured(name, [channels[i] for i in axes]) for name, axes in sensors.items()]
+        return [MeasuredSignal(name, [channels[i] for i in axes]) for name, axes in sensors.items()]
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         sensors = self._triads(self._channels(X.shape[1]))

@@ -8,14 +8,14 @@ from scipy.special import entr
 
 from harx.core.channels import Channel
 from harx.features.arithmetic import ratio
-from harx.features.base import Family, FeatureColumn, Measured
+from harx.features.base import Family, FeatureColumn, MeasuredSignal, combined
 from harx.features.statistics import Statistics
 
 FIVE = ("mean", "median", "deviation", "minimum", "maximum")
 QUANTILES = (0, 5, 25, 50, 75, 95, 100)  # percent
 LAGS = (1, 2, 4, 8, 12, 16, 24, 32, 48)  # in 128ths of a window
 BAND_EDGES = (1, 2, 3, 4, 6, 8, 11, 16, 22, 32, 45)  # cycles in a window; the last band has no end
-_FLOOR = 1e-6  # under a logarithm
+LOG_FLOOR = 1e-6  # keeps a logarithm finite
 
 
 class FiveStatistics(Family, name="five_statistics"):
@@ -73,15 +73,15 @@ class WideStatistics(Family, name="wide_statistics"):
             *("spectral_entropy", "difference_log_deviation", "difference_skewness"),
         ]
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
+        signals = super()._measured_signals(channels)
         sensors = self._triads(channels)
-        magnitudes = [Measured(f"{name}_magnitude", [channels[i] for i in axes]) for name, axes in sensors.items()]
-        return super()._measured(channels) + magnitudes
+        return signals + [combined(f"{name}_magnitude", [signals[i] for i in axes]) for name, axes in sensors.items()]
 
-    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
+    def _feature_columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
         pairs = combinations(channels, 2)
-        correlations = [self._column(Measured(a.name, [a, b]), f"correlation_{b.name}") for a, b in pairs]
-        return super()._columns(channels, samples) + correlations
+        correlations = [self._feature_column(MeasuredSignal(a.name, [a, b]), f"correlation_{b.name}") for a, b in pairs]
+        return super()._feature_columns(channels, samples) + correlations
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         windows, channels, samples = X.shape
@@ -95,14 +95,14 @@ class WideStatistics(Family, name="wide_statistics"):
         difference = np.diff(signals)
         measures = [
             signals.mean(axis=2),
-            np.log(signals.std(axis=2) + _FLOOR),
+            np.log(signals.std(axis=2) + LOG_FLOOR),
             (standard**2 * standard).mean(axis=2),
             ((standard**2) ** 2).mean(axis=2),
             *np.percentile(standard, QUANTILES, axis=2),
             *((standard[..., lag:] * standard[..., :-lag]).mean(axis=2) for lag in lags),
-            *(np.log(shares[..., low:high].sum(axis=2) + _FLOOR) for low, high in bands),
+            *(np.log(shares[..., low:high].sum(axis=2) + LOG_FLOOR) for low, high in bands),
             entr(shares).sum(axis=2),
-            np.log(difference.std(axis=2) + _FLOOR),
+            np.log(difference.std(axis=2) + LOG_FLOOR),
             (_standardised(difference) ** 3).mean(axis=2),
         ]
         correlations = standard[:, :channels] @ standard[:, :channels].swapaxes(1, 2) / samples

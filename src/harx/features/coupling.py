@@ -6,8 +6,8 @@ from itertools import combinations
 import numpy as np
 
 from harx.core.channels import Channel
-from harx.features.arithmetic import standardised
-from harx.features.base import Measured, combined
+from harx.features.arithmetic import centred, standardised
+from harx.features.base import MeasuredSignal, combined
 from harx.features.motion_base import Formula, MotionFamily
 from harx.features.motion_signals import MotionSignals
 
@@ -35,8 +35,8 @@ class Coupling(MotionFamily, name="coupling"):
         [[0.5, 0.5, 0.9]]
     """
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
-        signals = super()._measured(channels)
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
+        signals = super()._measured_signals(channels)
         pairs = [(signals[a], signals[b]) for group in self._groups(channels) for a, b in combinations(group, 2)]
         return [combined(f"{first.name}_with_{second.name}", [first, second]) for first, second in pairs]
 
@@ -47,7 +47,7 @@ class Coupling(MotionFamily, name="coupling"):
         groups = [(group, *np.triu_indices(len(group), 1)) for group in self._groups(channels)]
 
         def formula(signals: MotionSignals) -> np.ndarray:
-            by_group = [_measure_pairs(signals.standardised[:, group], *pairs) for group, *pairs in groups]
+            by_group = [_measure_pairs(signals.standardised.take(group, axis=1), *pairs) for group, *pairs in groups]
             return np.concatenate(by_group, axis=1, dtype=np.float64)
 
         return formula
@@ -65,7 +65,7 @@ class Coupling(MotionFamily, name="coupling"):
 
 def _measure_pairs(scores: np.ndarray, first: np.ndarray, second: np.ndarray) -> np.ndarray:
     """(windows, pairs, measures), from a group's standardised signals and the two members of each pair."""
-    changes, _ = standardised(scores[..., 2:] - scores[..., :-2])
+    changes, _ = standardised(centred(scores[..., 2:] - scores[..., :-2]))
     correlation = scores @ scores.mT / scores.shape[2]
     change_correlation = changes @ changes.mT / changes.shape[2]
     with_change = scores[..., 1:-1] @ changes.mT

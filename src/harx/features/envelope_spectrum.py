@@ -9,7 +9,7 @@ from scipy import fft
 
 from harx.core.channels import Channel
 from harx.features import citations
-from harx.features.base import Family, FeatureColumn, Measured
+from harx.features.base import Family, FeatureColumn, MeasuredSignal
 from harx.features.hilbert import envelope
 
 
@@ -43,12 +43,11 @@ class EnvelopeSpectrum(Family, name="envelope_spectrum"):
     def _shortest(self) -> tuple[int, str]:
         return 4, ""
 
-    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
+    def _feature_columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
         if self.joined:
-            return [
-                self._column(Measured("joined", channels), name) for name in self._measures(samples * len(channels))
-            ]
-        return super()._columns(channels, samples)
+            joined = MeasuredSignal("joined", channels)
+            return [self._feature_column(joined, measure) for measure in self._measures(samples * len(channels))]
+        return super()._feature_columns(channels, samples)
 
     def _measures(self, samples: int) -> Sequence[str]:
         return [f"bin{k}" for k in range(self._bins(samples))]
@@ -63,8 +62,8 @@ class EnvelopeSpectrum(Family, name="envelope_spectrum"):
 
     def view(self, signal: np.ndarray) -> dict[str, np.ndarray]:
         """The signal's envelope, and its spectrum without the mean, which would dwarf the rest."""
-        outline = envelope(signal)
-        return {"envelope": outline, "envelope spectrum, by bin from 1": _periodogram(outline)[1:]}
+        amplitude = envelope(signal)
+        return {"envelope": amplitude, "envelope spectrum, by bin from 1": _periodogram(amplitude)[1:]}
 
 
 def _periodogram(signals: np.ndarray) -> np.ndarray:

@@ -1,6 +1,7 @@
 """Several families, computed together on the same windows."""
 
 from collections.abc import Callable, Sequence
+from functools import cache
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -42,16 +43,12 @@ class FeatureSet:
         """(windows, all channels, samples) -> (windows, columns). The samples must be finite, which is not checked."""
         if not len(windows):
             return np.empty((0, len(self.columns)))
-        shared = {}
+        windows = np.ascontiguousarray(windows, np.float64)
+        motion_signals = cache(lambda channels, derivations: MotionSignals(windows.take(channels, 1), derivations))
         blocks = []
         for compute, channels, derivations in self._families:
-            if derivations is None:
-                block = compute(np.ascontiguousarray(windows[:, channels], np.float64))
-            else:
-                if (channels, derivations) not in shared:
-                    shared[channels, derivations] = MotionSignals(windows, channels, derivations)
-                block = compute(shared[channels, derivations])
-            blocks.append(np.reshape(block, (len(windows), -1)))
+            given = windows.take(channels, axis=1) if derivations is None else motion_signals(channels, derivations)
+            blocks.append(np.reshape(compute(given), (len(windows), -1)))
         return np.hstack(blocks, dtype=np.float64)
 
 

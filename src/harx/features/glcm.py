@@ -82,9 +82,7 @@ class GLCM(Family, name="glcm"):
         return np.atleast_1d(self.d).tolist()
 
     def _chosen_measures(self) -> list[str]:
-        if self.measures is None:
-            return list(MEASURES)
-        return np.atleast_1d(self.measures).tolist()
+        return np.atleast_1d(MEASURES if self.measures is None else self.measures).tolist()
 
     def _measures(self, samples: int) -> Sequence[str]:
         if len(self._distances()) == 1:

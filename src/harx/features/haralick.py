@@ -14,7 +14,7 @@ from harx.core.entropy import clogc
 
 FEATURES = 14
 ROW, COLUMN, COUNT, SLOT = range(4)  # the columns of `cells`; SLOT is a cell's place in the hash table
-BY_ROW, BY_COLUMN, BY_SUM, BY_GAP = range(4)  # the rows of `tallies`: the counts by i, j, i + j and |i - j|
+BY_ROW, BY_COLUMN, BY_SUM, BY_DIFFERENCE = range(4)  # the rows of `marginals`: the counts by i, j, i + j and |i - j|
 EMPTY = -1  # a free slot in the hash table
 HASH_MULTIPLIER = 0x2545F4914F6CDD1D  # odd, with well mixed bits
 NO_INFORMATION = 1e-14  # Less is rounding error, which the root in feature 13 would magnify.
@@ -52,7 +52,7 @@ def haralick_features(
         grey=np.empty(samples, np.int64),
         table=np.full(slots, EMPTY, np.int64),
         cells=np.empty((most_cells, 4), np.int64),
-        tallies=np.zeros((4, 2 * levels), np.int64),
+        marginals=np.zeros((4, 2 * levels), np.int64),
         links=np.empty((2, samples + most_cells + 1, 4), np.uint32),
         shares=np.empty((2, samples + most_cells + 1, 2)),
         vectors=np.empty((LANCZOS_VECTORS, 4 * samples + 1)),
@@ -72,23 +72,23 @@ def _fill_features(
     grey: np.ndarray,
     table: np.ndarray,
     cells: np.ndarray,
-    tallies: np.ndarray,
+    marginals: np.ndarray,
     links: np.ndarray,
     shares: np.ndarray,
     vectors: np.ndarray,
     features: np.ndarray,
 ) -> None:
-    """The arrays from `grey` to `vectors` are work space. Each step leaves `table` empty and `tallies` zero."""
+    """The arrays from `grey` to `vectors` are work space. Each step leaves `table` empty and `marginals` zero."""
     for s in range(len(signals)):
         _quantise(signals[s], levels, grey)
         for k in range(len(distances)):
             used = _count_pairs(grey, distances[k], levels, symmetric, table, cells)
             pairs = len(grey) - distances[k]
             total = 2 * pairs if symmetric else pairs
-            _first_thirteen(cells, used, total, tallies, c_log_c, features[s, k])
+            _first_thirteen(cells, used, total, marginals, c_log_c, features[s, k])
             if maximal:
                 features[s, k, FEATURES - 1] = _maximal_correlation(
-                    cells, used, total, symmetric, tallies[BY_ROW], links, shares, vectors
+                    cells, used, total, symmetric, marginals[BY_ROW], links, shares, vectors
                 )
 
 
@@ -144,46 +144,47 @@ def _count_pairs(
 
 @inner
 def _first_thirteen(
-    cells: np.ndarray, used: int, total: int, tallies: np.ndarray, c_log_c: np.ndarray, features: np.ndarray
+    cells: np.ndarray, used: int, total: int, marginals: np.ndarray, c_log_c: np.ndarray, features: np.ndarray
 ) -> None:
     """Fill in every feature but the maximal correlation. `total` is the sum of the counts."""
-    sum_i = sum_j = sum_gap = 0
+    sum_i = sum_j = sum_difference = 0
     for c in range(used):
         i, j, count = cells[c, ROW], cells[c, COLUMN], cells[c, COUNT]
-        gap = abs(i - j)
+        difference = abs(i - j)
         sum_i += count * i
         sum_j += count * j
-        sum_gap += count * gap
-        tallies[BY_ROW, i] += count
-        tallies[BY_COLUMN, j] += count
-        tallies[BY_SUM, i + j] += count
-        tallies[BY_GAP, gap] += count
+        sum_difference += count * difference
+        marginals[BY_ROW, i] += count
+        marginals[BY_COLUMN, j] += count
+        marginals[BY_SUM, i + j] += count
+        marginals[BY_DIFFERENCE, difference] += count
     mean_i = sum_i / total
     mean_j = sum_j / total
-    mean_gap = sum_gap / total
+    mean_difference = sum_difference / total
 
     # These are sums over counts, and are divided by the total at the end.
     # So an entropy is N log N less the sum of c log c, for counts c that add up to N.
     squares = contrast = inverse_difference = 0.0
-    variance_i = variance_j = covariance = variance_gap = 0.0
-    entropy_i = entropy_j = entropy_sum = entropy_gap = entropy_cells = c_log_c[total]
+    variance_i = variance_j = covariance = variance_difference = 0.0
+    entropy_i = entropy_j = entropy_sum = entropy_difference = entropy_cells = c_log_c[total]
     for c in range(used):
         i, j, count = cells[c, ROW], cells[c, COLUMN], cells[c, COUNT]
-        gap = abs(i - j)
+        difference = abs(i - j)
         squares += count * count
-        contrast += count * float(gap * gap)
-        inverse_difference += count / (1 + gap * gap)
+        contrast += count * float(difference * difference)
+        inverse_difference += count / (1 + difference * difference)
         variance_i += count * (i - mean_i) * (i - mean_i)
         variance_j += count * (j - mean_j) * (j - mean_j)
         covariance += count * (i - mean_i) * (j - mean_j)
-        variance_gap += count * (gap - mean_gap) * (gap - mean_gap)
+        variance_difference += count * (difference - mean_difference) * (difference - mean_difference)
         entropy_cells -= c_log_c[count]
-        entropy_i -= c_log_c[tallies[BY_ROW, i]]
-        entropy_j -= c_log_c[tallies[BY_COLUMN, j]]
-        entropy_sum -= c_log_c[tallies[BY_SUM, i + j]]
-        entropy_gap -= c_log_c[tallies[BY_GAP, gap]]
-        # Once cleared, a tally adds nothing for the other cells that share it.
-        tallies[BY_ROW, i] = tallies[BY_COLUMN, j] = tallies[BY_SUM, i + j] = tallies[BY_GAP, gap] = 0
+        entropy_i -= c_log_c[marginals[BY_ROW, i]]
+        entropy_j -= c_log_c[marginals[BY_COLUMN, j]]
+        entropy_sum -= c_log_c[marginals[BY_SUM, i + j]]
+        entropy_difference -= c_log_c[marginals[BY_DIFFERENCE, difference]]
+        # Once cleared, a marginal adds nothing for the other cells that share it.
+        marginals[BY_ROW, i] = marginals[BY_COLUMN, j] = 0
+        marginals[BY_SUM, i + j] = marginals[BY_DIFFERENCE, difference] = 0
 
     information = (entropy_i + entropy_j - entropy_cells) / total
     if information <= NO_INFORMATION:
@@ -199,8 +200,8 @@ def _first_thirteen(
     features[6] = max(0.0, variance_i + variance_j + 2 * covariance) / total  # sum variance
     features[7] = entropy_sum / total
     features[8] = entropy_cells / total
-    features[9] = variance_gap / total
-    features[10] = entropy_gap / total
+    features[9] = variance_difference / total
+    features[10] = entropy_difference / total
     # The two information measures of correlation.
     features[11] = -information * total / max(entropy_i, entropy_j) if information > 0 else 0.0
     features[12] = math.sqrt(1 - math.exp(-2 * information))
@@ -279,7 +280,7 @@ def _maximal_correlation(
     size = _number_levels(cells, used, numbers)
     margin, previous, current = vectors[0, :size], vectors[1, :size], vectors[2, :size]
     halfway, product = vectors[3, :size], vectors[4, :size]
-    diagonal, beside_squared = vectors[5], vectors[6]  # the tridiagonal matrix that the iteration builds
+    diagonal, off_diagonal_squared = vectors[5], vectors[6]  # the tridiagonal matrix that the iteration builds
     links_by_row, shares_by_row = links[ROW], shares[ROW]
     row_side: Any = np.int64(ROW)  # For a bare constant, Numba would compile `_pack` a second time.
     by_row = by_column = _pack(cells, used, row_side, links_by_row, shares_by_row, margin)
@@ -302,7 +303,7 @@ def _maximal_correlation(
     eigenvalue = -1.0
     for step in range(4 * size if squared > EXHAUSTED else 0):
         # `current` has the length `length`, and `previous` the length 1.
-        beside_squared[step] = squared
+        off_diagonal_squared[step] = squared
         length = math.sqrt(squared)
         inverse_length = 1 / length
         _multiply(links_by_row, shares_by_row, by_row, current, halfway)
@@ -324,14 +325,14 @@ def _maximal_correlation(
         exhausted = squared < EXHAUSTED
         if exhausted or (step + 1) % STEPS_PER_ESTIMATE == 0:
             last_estimate = eigenvalue
-            eigenvalue = _largest_eigenvalue(diagonal, beside_squared, step + 1)
+            eigenvalue = _largest_eigenvalue(diagonal, off_diagonal_squared, step + 1)
             if exhausted or eigenvalue - last_estimate < CONVERGED or eigenvalue > NEARLY_ONE:
                 break
     return math.sqrt(min(1.0, eigenvalue)) if eigenvalue > NO_INFORMATION else 0.0
 
 
 @inner_unordered
-def _largest_eigenvalue(diagonal: np.ndarray, beside_squared: np.ndarray, size: int) -> float:
+def _largest_eigenvalue(diagonal: np.ndarray, off_diagonal_squared: np.ndarray, size: int) -> float:
     """Of a tridiagonal matrix T whose eigenvalues are at most 1, by Laguerre's method, which descends from above.
 
     The determinant of x - T, and its `slope` and `curve` in x, each follow from those of the two smaller corners.
@@ -341,10 +342,10 @@ def _largest_eigenvalue(diagonal: np.ndarray, beside_squared: np.ndarray, size: 
         value = 1.0
         slope = curve = last_value = last_slope = last_curve = 0.0
         for i in range(size):
-            own, beside = x - diagonal[i], beside_squared[i]
-            curve, last_curve = own * curve + (2 * slope - beside * last_curve), curve
-            slope, last_slope = own * slope + (value - beside * last_slope), slope
-            value, last_value = own * value - beside * last_value, value
+            own, off_diagonal = x - diagonal[i], off_diagonal_squared[i]
+            curve, last_curve = own * curve + (2 * slope - off_diagonal * last_curve), curve
+            slope, last_slope = own * slope + (value - off_diagonal * last_slope), slope
+            value, last_value = own * value - off_diagonal * last_value, value
             if abs(slope) < 1 / RESCALE:
                 value, slope, curve = value * RESCALE, slope * RESCALE, curve * RESCALE
                 last_value, last_slope, last_curve = last_value * RESCALE, last_slope * RESCALE, last_curve * RESCALE

@@ -9,13 +9,13 @@ from pydantic import Field
 
 from harx.core.errors import InputError
 from harx.features import citations
-from harx.features.arithmetic import mean_product, ratio
+from harx.features.arithmetic import in_batches, mean_product, ratio
 from harx.features.base import Family, Rate
 from harx.features.emd import decompose, reference_engine
 from harx.features.hilbert import quadrature
 
 MEASURES = ("energy_share", "amplitude", "frequency", "frequency_deviation")
-SAMPLES_AT_ONCE = 2**14  # The IMFs of this many stay in the processor's cache.
+SAMPLES_AT_ONCE = 2**14
 
 
 class HilbertHuang(Family, name="hilbert_huang"):
@@ -61,10 +61,7 @@ class HilbertHuang(Family, name="hilbert_huang"):
         return 4, ""
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
-        signals = X.reshape(-1, X.shape[2])
-        step = max(1, SAMPLES_AT_ONCE // X.shape[2])
-        pieces = [self._measure_imfs(signals[first : first + step]) for first in range(0, len(signals), step)]
-        return np.concatenate(pieces)
+        return in_batches(self._measure_imfs, X.reshape(-1, X.shape[2]), SAMPLES_AT_ONCE)
 
     def _measure_imfs(self, signals: np.ndarray) -> np.ndarray:
         """(signals, samples) -> (signals, imfs, measures)."""

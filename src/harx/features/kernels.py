@@ -1,6 +1,7 @@
 """The responses of a sensor's signals to fixed random convolution kernels."""
 
 from collections.abc import Sequence
+from functools import partial
 from itertools import product
 from typing import Annotated, NamedTuple
 
@@ -10,7 +11,7 @@ from pydantic import Field
 from harx.core.channels import Channel
 from harx.core.compiled import compiled
 from harx.features import citations
-from harx.features.arithmetic import mean_product
+from harx.features.arithmetic import in_batches, mean_product
 from harx.features.base import FeatureColumn, Rate, combined
 from harx.features.motion_base import Formula, MotionFamily
 from harx.features.motion_signals import MotionSignals
@@ -20,7 +21,7 @@ SPANS = (0.25, 0.5, 1.0, 1.75, 2.5)  # seconds from a kernel's first tap to its 
 CHANCE_OF_USE = 0.35  # that a kernel reads a given signal of its sensor
 LEVEL_SPREAD = 0.6  # the deviation of the random levels, in deviations of the response
 RESPONSES_PER_SECOND = 25  # Responses change slowly at the longer spans, so about this many are enough.
-VALUES_AT_ONCE = 2**16  # The patches and responses of so many stay in the processor's cache.
+VALUES_AT_ONCE = 2**17
 DEVIATION_FLOOR = 1e-3  # keeps the logarithm finite
 SCALE_FLOOR = 1e-300  # keeps a flat window from being divided by zero
 
@@ -31,6 +32,14 @@ class KernelGroup(NamedTuple):
     name: str
     signals: list[int]
     kernels: int  # at each span
+
+
+class KernelBank(NamedTuple):
+    """A group's kernels of one span."""
+
+    weights: np.ndarray  # (kernels, signals * taps)
+    levels: np.ndarray
+    under_taps: np.ndarray  # (taps, times)
 
 
 class Kernels(MotionFamily, name="kernels"):
@@ -64,92 +73,83 @@ class Kernels(MotionFamily, name="kernels"):
     citation = citations.DEMPSTER_2021
 
     def _groups(self, channels: Sequence[Channel]) -> list[KernelGroup]:
-        """Each three-axis sensor with its derived signals, and then each other channel. Kernels go by their sizes."""
+        """Each three-axis sensor with its derived signals, and then each other channel."""
         sensors = self._triads(channels)
         for i, derived in enumerate(self._derivations(channels), start=len(channels)):
             sensors[derived.sensor].append(i)
         taken = {i for signals in sensors.values() for i in signals}
         sensors |= {channel.name: [i] for i, channel in enumerate(channels) if i not in taken}
+        # The kernels are shared out in proportion to the number of signals.
         per_signal = self.count / len(SPANS) / sum(len(signals) for signals in sensors.values())
         return [KernelGroup(name, own, max(1, round(per_signal * len(own)))) for name, own in sensors.items()]
 
-    def _columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
-        signals = self._measured(channels)
+    def _feature_columns(self, channels: Sequence[Channel], samples: int) -> list[FeatureColumn]:
+        signals = self._measured_signals(channels)
         columns = []
         for group in self._groups(channels):
             sensor = combined(group.name, [signals[i] for i in group.signals])
             for span, measure, i in product(SPANS, ("deviation", "share"), range(group.kernels)):
-                columns.append(self._column(sensor, f"{span:g}s_{measure}{i + 1}"))
+                columns.append(self._feature_column(sensor, f"{span:g}s_{measure}{i + 1}"))
         return columns
 
     def _prepare(self, channels: Sequence[Channel], samples: int) -> Formula:
         # The legacy generator's stream never changes, so a saved model meets the same kernels.
         rng = np.random.RandomState(0)
-        places = [self._places(span, samples) for span in SPANS]
-        groups = [(group.signals, [_draw_kernels(rng, group) for _ in SPANS]) for group in self._groups(channels)]
+        by_group = []
+        for group in self._groups(channels):
+            banks = [KernelBank(*_draw_kernels(rng, group), self._under_taps(span, samples)) for span in SPANS]
+            by_group.append(partial(_measure_responses, group, banks))
 
         def formula(signals: MotionSignals) -> np.ndarray:
-            columns = []
-            for indices, kernels in groups:
-                own = signals.centred[:, indices]
-                # Scaled to at most 1, any window fits in single precision.
-                scale = np.abs(own).max(axis=(1, 2))[:, None] + SCALE_FLOOR
-                scaled = (own / scale[:, None]).astype(np.float32, order="C")
-                by_few = np.array_split(scaled, min(len(scaled), 1 + scaled.size // VALUES_AT_ONCE))
-                for under_taps, (weights, levels) in zip(places, kernels, strict=True):
-                    measured = [_measure_responses(weights @ _patches(few, under_taps), levels) for few in by_few]
-                    deviation, share = map(np.vstack, zip(*measured, strict=True))
-                    columns += [np.log(deviation * scale + DEVIATION_FLOOR), share]
-            return np.hstack(columns)
+            return np.hstack([in_batches(measure, signals.centred, VALUES_AT_ONCE) for measure in by_group])
 
         return formula
 
-    def _places(self, span: float, samples: int) -> np.ndarray:
+    def _under_taps(self, span: float, samples: int) -> np.ndarray:
         """The sample under each of a kernel's taps at each time: (taps, times). The end samples repeat outward."""
         stride = max(1, int(self.rate // RESPONSES_PER_SECOND))
         taps = np.round(np.linspace(-0.5, 0.5, TAPS) * span * self.rate).astype(int)
         return (taps[:, None] + np.arange(0, samples, stride)).clip(0, samples - 1).astype(np.uint32)
 
 
-def _patches(signals: np.ndarray, places: np.ndarray) -> np.ndarray:
-    """The samples under a kernel at each time: (windows, signals * taps, times)."""
-    patches = np.empty((len(signals), signals.shape[1] * TAPS, places.shape[1]), np.float32)
-    _fill_patches(signals, places, patches)
-    return patches
-
-
 def _draw_kernels(rng: np.random.RandomState, sensor: KernelGroup) -> tuple[np.ndarray, np.ndarray]:
-    """Weights of (kernels, signals * taps) and levels of (kernels, 1). Saved models rely on the order of the draws."""
+    """Weights of (kernels, signals * taps), and a level for each. Saved models rely on the order of the draws."""
     weights = rng.normal(size=(sensor.kernels, len(sensor.signals), TAPS))
-    lots = rng.rand(sensor.kernels, len(sensor.signals))
-    levels = rng.normal(0, LEVEL_SPREAD, (sensor.kernels, 1))
+    draws = rng.rand(sensor.kernels, len(sensor.signals))
+    levels = rng.normal(0, LEVEL_SPREAD, sensor.kernels)
 
     weights -= weights.mean(axis=2, keepdims=True)
-    highest_used = np.maximum(CHANCE_OF_USE, lots.min(axis=1, keepdims=True))  # Every kernel reads at least one signal.
-    weights[lots > highest_used] = 0
+    highest_used = np.maximum(CHANCE_OF_USE, draws.min(axis=1, keepdims=True))  # Each kernel reads at least one signal.
+    weights[draws > highest_used] = 0
     return weights.reshape(sensor.kernels, -1).astype(np.float32), levels.astype(np.float32)
 
 
-def _measure_responses(responses: np.ndarray, levels: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
-    """From (windows, kernels, times): each response's deviation, and the share of it above its level."""
-    times = responses.shape[2]
-    mean = np.einsum("wkt->wk", responses) / times
-    around_mean = responses - mean[..., None]
-    deviation = np.sqrt(mean_product(around_mean, around_mean))
-    above = np.empty(deviation.shape, np.int32)
-    _count_above(responses, np.ascontiguousarray(deviation * levels[:, 0]), above)
-    return deviation, above / times
+def _measure_responses(group: KernelGroup, banks: Sequence[KernelBank], centred: np.ndarray) -> np.ndarray:
+    """For each of the group's kernels: its response's log deviation, and the share of it above its level."""
+    signals = centred.take(group.signals, axis=1)
+    windows, sources, samples = signals.shape
+    scale = np.abs(signals).max(axis=(1, 2))[:, None] + SCALE_FLOOR
+    scaled = (signals / scale[:, None]).astype(np.float32)  # Scaled to at most 1, any window fits in single precision.
+    columns = []
+    for weights, levels, under_taps in banks:
+        times = under_taps.shape[1]
+        patches = np.empty((windows * sources, under_taps.size), np.float32)
+        _gather(scaled.reshape(-1, samples), under_taps.ravel(), patches)
+        responses = weights @ patches.reshape(windows, sources * TAPS, times)
+        around_mean = responses - (np.einsum("wkt->wk", responses) / times)[..., None]
+        deviation = np.sqrt(mean_product(around_mean, around_mean))
+        above = np.empty(deviation.shape, np.int32)
+        _count_above(responses, deviation * levels, above)
+        columns += [np.log(deviation * scale + DEVIATION_FLOOR), above / times]
+    return np.hstack(columns)
 
 
 @compiled
-def _fill_patches(signals: np.ndarray, places: np.ndarray, patches: np.ndarray) -> None:
-    for window in range(signals.shape[0]):
-        for source in range(signals.shape[1]):
-            signal = signals[window, source]
-            for tap in range(TAPS):
-                patch, own = patches[window, source * TAPS + tap], places[tap]
-                for t in range(len(own)):
-                    patch[t] = signal[own[t]]
+def _gather(signals: np.ndarray, indices: np.ndarray, patches: np.ndarray) -> None:
+    """As `np.take` along the last axis, which is slower."""
+    for signal in range(len(signals)):
+        for i in range(len(indices)):
+            patches[signal, i] = signals[signal, indices[i]]
 
 
 @compiled

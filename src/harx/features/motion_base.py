@@ -2,16 +2,17 @@
 
 from collections.abc import Callable, Sequence
 from dataclasses import KW_ONLY
+from itertools import product
 from typing import Annotated, Literal
 
 import numpy as np
 
 from harx.core.channels import Channel
 from harx.core.lists import SEVERAL
-from harx.features.base import Family, Measured
+from harx.features.base import Family, MeasuredSignal
 from harx.features.motion_signals import Derivation, MotionSignals
 
-SHOW_DOWN = ("gravity", "acc", "")  # The sensors whose mean shows which way is down, best first. The last is unknown.
+GRAVITY_SENSORS = ("gravity", "acc", "")  # Their mean shows which way is down, best first. The last is unknown.
 
 Formula = Callable[[MotionSignals], np.ndarray]
 
@@ -33,13 +34,13 @@ class MotionFamily(Family):
     def _compute(self, X: np.ndarray) -> np.ndarray:
         channels = self._channels(X.shape[1])
         formula = self._prepare(channels, X.shape[2])
-        return formula(MotionSignals(X, range(len(channels)), self._derivations(channels)))
+        return formula(MotionSignals(X, self._derivations(channels)))
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
-        measured = super()._measured(channels)
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
+        signals = super()._measured_signals(channels)
         for sensor, kind, axes, down in self._derivations(channels):
-            measured.append(Measured(f"{sensor}_{kind}", [channels[i] for i in sorted({*axes, *down})]))
-        return measured
+            signals.append(MeasuredSignal(f"{sensor}_{kind}", [channels[i] for i in sorted({*axes, *down})]))
+        return signals
 
     def _shortest(self) -> tuple[int, str]:
         return 4, ""
@@ -54,19 +55,17 @@ class MotionFamily(Family):
                 continue
             if "magnitude" in wanted:
                 derivations.append(Derivation(sensor, "magnitude", tuple(axes)))
-            down = _axes_showing_down(x_axis.position, triads, channels)
+            down = _gravity_axes(x_axis.position, triads, channels)
             if "gravity" in wanted and down:
-                derivations += [
-                    Derivation(sensor, kind, tuple(axes), tuple(down)) for kind in ("vertical", "horizontal")
-                ]
+                for kind in ("vertical", "horizontal"):
+                    derivations.append(Derivation(sensor, kind, tuple(axes), tuple(down)))
         return tuple(derivations)
 
 
-def _axes_showing_down(position: str, triads: dict[str, list[int]], channels: Sequence[Channel]) -> list[int]:
+def _gravity_axes(position: str, triads: dict[str, list[int]], channels: Sequence[Channel]) -> list[int]:
     """The axes of the sensor at this position that best shows which way is down, or none."""
-    for sensor in SHOW_DOWN:
-        for axes in triads.values():
-            x_axis = channels[axes[0]]
-            if x_axis.position == position and x_axis.sensor == sensor:
-                return axes
+    for sensor, axes in product(GRAVITY_SENSORS, triads.values()):
+        x_axis = channels[axes[0]]
+        if x_axis.position == position and x_axis.sensor == sensor:
+            return axes
     return []

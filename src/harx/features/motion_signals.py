@@ -5,7 +5,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from harx.features.arithmetic import centred, ratio, unit_deviation
+from harx.features.arithmetic import centred, ratio, standardised
 
 
 class Derivation(NamedTuple):
@@ -20,23 +20,23 @@ class Derivation(NamedTuple):
 class MotionSignals:
     """The windows' channels and then their derived signals, in three forms that nothing may change."""
 
-    def __init__(self, windows: np.ndarray, channels: Sequence[int], derivations: Sequence[Derivation]) -> None:
-        self.values = _with_derived(np.ascontiguousarray(windows[:, channels], np.float64), derivations)
+    def __init__(self, windows: np.ndarray, derivations: Sequence[Derivation]) -> None:
+        self.values = _with_derived(windows, derivations)
         self.centred = centred(self.values)
-        self.standardised, self.deviation = unit_deviation(self.centred)
+        self.standardised, self.deviation = standardised(self.centred)
 
 
 def _with_derived(X: np.ndarray, derivations: Sequence[Derivation]) -> np.ndarray:
+    vectors = {axes: X[:, axes] for axes in {derivation.axes for derivation in derivations}}
+    squared_length = {axes: np.einsum("wat,wat->wt", own, own) for axes, own in vectors.items()}
+    means = X.mean(axis=2)
     derived = []
     for _, kind, axes, down in derivations:
-        vectors = X[:, axes]
-        squared_length = np.einsum("wat,wat->wt", vectors, vectors)
         if kind == "magnitude":
-            derived.append(np.sqrt(squared_length))
+            derived.append(np.sqrt(squared_length[axes]))
         elif kind == "vertical":
-            gravity = X[:, down].mean(axis=2)
-            direction = ratio(gravity, np.linalg.norm(gravity, axis=1, keepdims=True))
-            derived.append(np.einsum("wat,wa->wt", vectors, direction))
+            direction = ratio(means[:, down], np.linalg.norm(means[:, down], axis=1, keepdims=True))
+            derived.append(np.einsum("wat,wa->wt", vectors[axes], direction))
         else:
-            derived.append(np.sqrt(np.maximum(squared_length - derived[-1] ** 2, 0)))
+            derived.append(np.sqrt(np.maximum(squared_length[axes] - derived[-1] ** 2, 0)))
     return np.concatenate([X] + [signal[:, None] for signal in derived], axis=1)

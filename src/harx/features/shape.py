@@ -5,7 +5,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from harx.core.channels import Channel
-from harx.features.arithmetic import mean_product, standardised
+from harx.features.arithmetic import centred, mean_product, standardised
 from harx.features.motion_base import Formula, MotionFamily
 from harx.features.motion_signals import MotionSignals
 
@@ -50,7 +50,7 @@ class Shape(MotionFamily, name="shape"):
 
         def formula(signals: MotionSignals) -> np.ndarray:
             scores = signals.standardised
-            changes, change_deviation = standardised(np.diff(scores))
+            changes, change_deviation = standardised(centred(np.diff(scores)))
             change_energy = changes * changes
             return np.dstack(
                 [

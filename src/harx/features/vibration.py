@@ -9,7 +9,7 @@ from harx.core.channels import Channel
 from harx.core.errors import InputError
 from harx.features import citations
 from harx.features.arithmetic import mean_product
-from harx.features.base import Family, Measured
+from harx.features.base import Family, MeasuredSignal
 
 SIGNS = {"acc": 1, "gravity": -1}
 
@@ -36,9 +36,9 @@ class Vibration(Family, name="vibration"):
     def _measures(self, samples: int) -> Sequence[str]:
         return ["power"]
 
-    def _measured(self, channels: Sequence[Channel]) -> list[Measured]:
+    def _measured_signals(self, channels: Sequence[Channel]) -> list[MeasuredSignal]:
         signs = _signs_by_accelerometer(channels)
-        return [Measured(name, list(compress(channels, own))) for name, own in signs.items()]
+        return [MeasuredSignal(name, list(compress(channels, own))) for name, own in signs.items()]
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         signs = _signs_by_accelerometer(self._channels(X.shape[1]))

@@ -7,7 +7,7 @@ from pydantic import Field
 from sklearn.utils import check_random_state
 
 from harx.core.component import Count, Fraction, Positive, Seed
-from harx.features.arithmetic import standardised
+from harx.features.arithmetic import centred, standardised
 from harx.selection.base import Selector
 
 MIN_EXPONENT = -40  # Far smaller probabilities give subnormal products in single precision, which are slow.
@@ -57,7 +57,7 @@ class SGD(Selector, name="sgd"):
         """Train on X, which is (rows, features), and the classes in y, and rank the columns."""
         X, y = self._checked(X, y)
         classes, codes = np.unique(y, return_inverse=True)
-        columns, _ = standardised(X.T)
+        columns, _ = standardised(centred(X.T))
         X = np.ascontiguousarray(columns.T)
         rng = check_random_state(self.random_state)
         weights = np.zeros((X.shape[1], len(classes)), np.float32)
