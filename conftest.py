@@ -5,7 +5,7 @@ import pytest
 
 import harx
 from harx.api.reference import EXAMPLE_SPEC
-from harx.core import eviction
+from harx.engine import eviction
 
 
 @pytest.fixture(autouse=True)

@@ -45,7 +45,8 @@ if __name__ == "__main__":
         for fold in range(5):
             for name, trial in trials.items():
                 (train, test), began = trial.splits[fold], time.process_time()
-                ours = learners[name].score([replace(trial, splits=[(train, test)])])[0].predicted
+                (outcome,) = learners[name].score({name: [replace(trial, splits=[(train, test)])]})[name]
+                ours = outcome.predicted
                 middle = time.process_time()
                 theirs = minirocket(trial.segments, train, test)
                 seconds[name] += middle - began, time.process_time() - middle

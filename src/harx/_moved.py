@@ -19,7 +19,7 @@ _IN_ANOTHER_PACKAGE = {
     ("harx.readers", "harx.readers.labels"): "annotations label_tools span_tables",
     ("harx.readers", "harx.readers.joining"): "agreement grid parts",
     ("harx.readers", "harx.core"): "units notes",
-    ("harx.experiments", "harx.chain"): "folds learn matrix observing prepare staging store tasks",
+    ("harx.experiments", "harx.chain"): "folds learn matrix prepare staging store tasks",
     ("harx.experiments", "harx.experiments.audit"): "leaks robustness",
     ("harx.experiments", "harx.experiments.papers"): "claims scoreboard",
     ("harx.experiments", "harx.experiments.studies"): "ranking",
@@ -30,6 +30,8 @@ MOVED = {
 } | {
     "harx.readers.formats.dress": "harx.readers.formats.decoration",
     "harx.readers.streaming": "harx.readers.joining.grid",
+    "harx.core.eviction": "harx.engine.eviction",
+    "harx.experiments.observing": "harx.chain.tasks",
     "harx.experiments.course": "harx.chain.continuous",
     "harx.preprocess.mishaps": "harx.preprocess.perturbations",
     "harx.classifiers.margins": "harx.classifiers.plain",

@@ -143,7 +143,7 @@ def test_the_runner_gives_whole_recordings_and_never_the_test_labels(spec):
     folds = [Fold(experiment, own, train, test) for own in (segments, segments.having(label=label))]
     with workers.start(1) as pool:
         Learner(pool).fit(folds)
-        (outcome,) = Learner(pool).score([trial])
+        (outcome,) = Learner(pool).score({"only": [trial]})["only"]
     assert folds[0].key != folds[1].key
     assert folds[0].tested.predicted.tolist() == folds[1].tested.predicted.tolist()
     assert len(outcome.rows) == (segments.label >= 0).sum()

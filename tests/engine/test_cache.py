@@ -13,8 +13,7 @@ from processes import entries, launch
 
 import harx
 from harx.api import experiments
-from harx.core import eviction
-from harx.engine import cache
+from harx.engine import cache, eviction
 
 BLOCK = bytes(100_000)
 
@@ -128,7 +127,7 @@ def test_recordings_from_another_process_are_kept_for_this_one(monkeypatch):
     eviction.close_all()
     os.utime(next(cache.folder().glob("recordings/*")), (0, 0))
     recordings = pickle.loads(pickled)
-    cache.keeper().trim(0)
+    cache.evictor().trim(0)
     assert len(recordings[0].samples)
     harx.cache(clear=True)
     with pytest.raises(harx.InputError, match="Read them again"):

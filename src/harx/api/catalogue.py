@@ -3,12 +3,12 @@
 from pathlib import Path
 from typing import Any
 
-from harx.core import eviction
 from harx.core.component import Parameter, summary
 from harx.core.errors import InputError, suggest
 from harx.core.folders import data_folder
 from harx.datasets import download
 from harx.engine import cache as stored
+from harx.engine import eviction
 from harx.readers.devices import profiles
 from harx.readers.files.archive import Archive
 from harx.report.reference import default_of, type_of
@@ -151,10 +151,10 @@ def cache(clear: bool = False) -> dict[str, Any]:
         ['bytes', 'files', 'folder', 'kept', 'limit']
     """
     limit = eviction.limit()
-    keeper = stored.keeper()
+    evictor = stored.evictor()
     if clear:
-        keeper.leave()
-    files = keeper.trim(0) if clear else keeper.files()
+        evictor.leave()
+    files = evictor.trim(0) if clear else evictor.files()
     sizes = {"bytes": sum(file.size for file in files), "limit": limit}
-    kept = len(keeper.files()) if clear else len(files)
+    kept = len(evictor.files()) if clear else len(files)
     return {"folder": stored.folder(), "files": len(files), "kept": kept} | sizes

@@ -49,12 +49,18 @@ def extract(
         >>> harx.extract(spec).columns[:4]
         ['subject', 'recording', 'start', 'acc_x__statistics__mean']
     """
-    extracted = extract_to_cache(spec, set, data, out, jobs, scheduler)
+    extracted = extract_to_cache(spec, set, data, out, jobs, scheduler, matrices_held=1)
     return pl.concat(export.frames(extracted.matrix))
 
 
 def extract_to_cache(
-    spec: SpecLike, changes: Settings, data: Data, out: str | Path | None, jobs: int | None, scheduler: str | None
+    spec: SpecLike,
+    changes: Settings,
+    data: Data,
+    out: str | Path | None,
+    jobs: int | None,
+    scheduler: str | None,
+    matrices_held: int = 0,
 ) -> Extracted:
     """As `extract`, in memory that does not grow with the matrix."""
     loaded, preparer = load(spec, changes, data, ["main"])
@@ -63,7 +69,7 @@ def extract_to_cache(
         check_target(Path(out), list(export.WRITERS), [experiment.dataset.params.get("path")])
     segments = preparer.segments(experiment)
     with workers.start(jobs, scheduler) as pool:
-        features = Learner(pool).matrix(experiment, segments)
+        features = Learner(pool, matrices_held).matrix(experiment, segments)
         matrix.extract([features], pool)
     if features.failure:
         raise RuntimeError(features.failure.message)

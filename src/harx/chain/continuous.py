@@ -8,8 +8,7 @@ import numpy as np
 from harx.core.errors import InputError
 from harx.core.recordings import Recording, Recordings, Run
 from harx.evaluation.events import Spans
-from harx.evaluation.leakage import overlapping
-from harx.evaluation.splits import Split, deal, deal_recordings
+from harx.evaluation.splits import Split, deal, deal_blocks_of_time, deal_recordings
 from harx.segmentation.segments import UNLABELLED, Segments
 from harx.spec.experiment import Step, make_step
 from harx.timeline.pieces import run_numbers
@@ -19,7 +18,7 @@ INNER_FOLDS = 3
 
 
 @dataclass(frozen=True, eq=False)
-class Course:
+class ContinuousWindows:
     """Windows from end to end of each recording, cut blind to the labels. Each has the label of its middle sample."""
 
     segments: Segments
@@ -42,25 +41,25 @@ class Course:
         has_change = np.array([len({run.activity for run in entry.runs}) > 1 for entry in entries])
         return bool(has_change[self.segments.recording[self.segments.label >= 0]].mean() > 0.5)
 
-    def pieces(self, rows: np.ndarray) -> np.ndarray:
+    def stretches(self, rows: np.ndarray) -> np.ndarray:
         """For rising rows, a number that changes with the recording, and wherever a row is missing."""
         return run_numbers(self.segments.recording[rows], rows - np.arange(len(rows)))
 
     def in_order(self, rows: np.ndarray, seed: int) -> tuple[np.ndarray, np.ndarray]:
-        """The order in which a stage should meet these rising rows, and each one's piece in that order.
+        """The order in which a stage should meet these rising rows, and each one's continuous stretch in that order.
 
         With one activity a file, the files' ends would tell the stage where activities change. So each subject's
-        windows are cut into short stretches, and shuffled into one piece.
+        windows are cut into short bouts, and shuffled into one stretch.
         """
         if self.real_order:
-            return np.arange(len(rows)), self.pieces(rows)
+            return np.arange(len(rows)), self.stretches(rows)
         subject = self.segments.subject[rows]
         recording = self.segments.recording[rows]
         comes_cut = np.bincount(recording)[recording] == 1  # Such windows follow each other from file to file.
         run = run_numbers(subject, self.segments.label[rows], np.where(comes_cut, -1, recording))
         place_in_run = np.arange(len(rows)) - np.searchsorted(run, run)
-        stretch = run_numbers(run, place_in_run // max(1, round(ASSUMED_BOUT / self.step)))
-        turn = np.random.default_rng(seed).permutation(stretch[-1] + 1)[stretch]
+        bout = run_numbers(run, place_in_run // max(1, round(ASSUMED_BOUT / self.step)))
+        turn = np.random.default_rng(seed).permutation(bout[-1] + 1)[bout]
         order = np.lexsort((turn, subject))
         return order, subject[order]
 
@@ -70,7 +69,7 @@ class Course:
         for unit, splits in (
             ("subjects", deal(own.subject, INNER_FOLDS)),
             ("recordings", deal_recordings(own, own.recording, INNER_FOLDS)),
-            ("blocks of time", _blocks_of_time(own)),
+            ("blocks of time", deal_blocks_of_time(own, np.unique(own.label), INNER_FOLDS)),
         ):
             # One subject may lack an activity that others have, but one's own recordings must keep them all.
             needed = 2 if unit == "subjects" else _count_activities(own.label)
@@ -83,16 +82,6 @@ def _count_activities(labels: np.ndarray) -> int:
     return len(np.unique(labels[labels >= 0]))
 
 
-def _blocks_of_time(segments: Segments) -> list[Split]:
-    """Each label's windows in consecutive blocks. A training window that overlaps a test window is left out."""
-    block = np.zeros(len(segments), int)
-    for label in np.unique(segments.label):
-        rows = np.flatnonzero(segments.label == label)
-        block[rows] = np.arange(len(rows)) * INNER_FOLDS // len(rows)
-    splits = deal(block, INNER_FOLDS)
-    return [(train[~overlapping(segments.first, segments.length, train, test)], test) for train, test in splits]
-
-
 def sliding_for(segmentation: Step, segments: Segments) -> Step:
     """Where the training data came already cut to one length, new data is cut likewise."""
     if segmentation.name != "sliding" and np.ptp(segments.length) == 0:
@@ -100,7 +89,7 @@ def sliding_for(segmentation: Step, segments: Segments) -> Step:
     return segmentation
 
 
-def lay_course(recordings: Recordings, sliding: Step, background: str | None) -> Course:
+def cut_continuous(recordings: Recordings, sliding: Step, background: str | None) -> ContinuousWindows:
     if sliding.name != "sliding":
         raise InputError(f"a timeline needs windows of one length, which {sliding.name} does not give. Use sliding.")
     if background:
@@ -112,7 +101,7 @@ def lay_course(recordings: Recordings, sliding: Step, background: str | None) ->
     notes: tuple[str, ...] = ()
     if background and background not in recordings.activities:
         notes = (f'All the time has a label, so there is no background to learn as "{background}".',)
-    return Course(replace(windows.having(label=label), notes=notes), truth)
+    return ContinuousWindows(replace(windows.having(label=label), notes=notes), truth)
 
 
 def _with_background(recordings: Recordings, name: str) -> Recordings:

@@ -1,11 +1,13 @@
 """A Fold is one split on its way through the chain. A trial's finished folds pool into its Outcome."""
 
 from collections import Counter
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 
+from harx.chain.prepare import Trial
 from harx.engine.workers import Failure
 from harx.evaluation.outcome import Outcome
 from harx.segmentation.segments import Segments
@@ -20,21 +22,26 @@ class Fold:
     segments: Segments
     train: np.ndarray
     test: np.ndarray
-    methods: tuple[str, ...] | None = None  # For a timeline: `tested` is then Observed, with distances by these.
+    novelty_methods: tuple[str, ...] | None = None  # None unless the fold is a timeline's
     key: str = ""  # of all that has been done to it so far
     feature_names: list[str] = field(default_factory=list)
     selectors: list[Any] = field(default_factory=list)
     notes: list[str] = field(default_factory=list)
     chosen: str = ""  # the candidate that tuning picked
-    tested: Any = None
+    tested: Any = None  # a FoldResult
     failure: Failure | None = None
 
 
-def pool(folds: list[Fold]) -> Outcome | Failure:
-    """The folds' test predictions together, or else the first failure among them."""
-    for fold in folds:
-        if fold.failure:
-            return fold.failure
+def folds_of(trial: Trial) -> list[Fold]:
+    return [Fold(trial.experiment, trial.segments, train, test) for train, test in trial.splits]
+
+
+def first_failure(folds: Iterable[Fold]) -> Failure | None:
+    return next((fold.failure for fold in folds if fold.failure), None)
+
+
+def pool(folds: list[Fold]) -> Outcome:
+    """The test predictions of folds that were fitted without a failure, together."""
     segments = folds[0].segments
     rows = np.concatenate([fold.test for fold in folds])
     fold_numbers = np.repeat(np.arange(len(folds)), [len(fold.test) for fold in folds])

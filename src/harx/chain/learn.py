@@ -1,18 +1,18 @@
 """Trials -> Outcomes: features once, then each selector and the classifier as one task a fold."""
 
-from collections.abc import Callable, Iterator, Sequence
+from collections.abc import Callable, Iterator, Mapping, Sequence
 from functools import cache as memoised
-from functools import lru_cache, partial
-from typing import Any
+from functools import cached_property, lru_cache, partial
+from typing import Any, TypeVar
 
 import numpy as np
 
 from harx.chain import tasks
-from harx.chain.folds import Fold, pool
-from harx.chain.matrix import Block, Copy, Matrix, extract
-from harx.chain.observing import observe
+from harx.chain.folds import Fold, first_failure, folds_of, pool
+from harx.chain.matrix import AugmentedCopy, FamilyBlock, Matrix, extract
 from harx.chain.prepare import Trial
 from harx.core.errors import InputError, at
+from harx.engine import memory
 from harx.engine.keys import digest, seed_for
 from harx.engine.workers import Call, Failure, Task, Workers
 from harx.evaluation.outcome import Outcome
@@ -21,7 +21,10 @@ from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step
 from harx.spec.raw_windows import reads
 
+Key = TypeVar("Key")
+
 TUNING_FOLDS = 3
+PEAK_MATRICES = 3  # the most memory that a fit takes, in feature matrices. benchmarks/memory.py measures it.
 
 
 def tuning_splits(experiment: Experiment, segments: Segments, train: np.ndarray) -> list[Split]:
@@ -36,36 +39,58 @@ def tuning_splits(experiment: Experiment, segments: Segments, train: np.ndarray)
 
 
 class Learner:
-    """Fits chains on folds. Experiments and models both go through `fit`, so what is scored is what is deployed."""
+    """Fits chains on folds. Experiments and models both go through `fit`, so what is scored is what is deployed.
 
-    def __init__(self, workers: Workers) -> None:
+    `matrices_held` is how many times a feature matrix must fit into memory.
+    """
+
+    def __init__(self, workers: Workers, matrices_held: int = PEAK_MATRICES) -> None:
         self.workers = workers
-        self._block = memoised(Block)
+        self._matrices_held = matrices_held
+        self._block = memoised(FamilyBlock)
         self._matrix = memoised(self._plan_matrix)
         self._examples = lru_cache(maxsize=1)(_load_examples)
 
     def matrix(self, experiment: Experiment, segments: Segments) -> Matrix:
         """Plans the matrix and checks it. Nothing is computed."""
-        copies: tuple[Copy, ...] = ()
+        copies: tuple[AugmentedCopy, ...] = ()
         if experiment.augment:
             seed = seed_for(experiment.seed, "augment")
             count = experiment.augment.params["copies"]
-            copies = tuple(Copy(experiment.augment, seed, number) for number in range(count))
+            copies = tuple(AugmentedCopy(experiment.augment, seed, number) for number in range(count))
         matrix = self._matrix(experiment.features, segments, copies)
         if "windows" in reads(experiment.classifier.cls):
             with at(experiment.classifier.where):
                 experiment.classifier.build(raw_shape=matrix.raw_shape).check_use()
         return matrix
 
-    def _plan_matrix(self, features: tuple[Step, ...], segments: Segments, copies: tuple[Copy, ...]) -> Matrix:
+    def _plan_matrix(self, features: tuple[Step, ...], segments: Segments, copies: tuple[AugmentedCopy, ...]) -> Matrix:
         layers = [[self._block(step, segments, copy) for step in features] for copy in (None, *copies)]
-        return Matrix(layers, features[0].where)
+        matrix = Matrix(layers)
+        needed = self._matrices_held * matrix.bytes
+        if needed > max(0, self._room.size):
+            raise InputError(
+                f"{features[0].where}: {len(layers) * len(segments):,} rows × {len(matrix.names):,} features take "
+                f"{matrix.bytes / 2**30:,.2f} GiB, and working on them takes {needed / 2**30:,.2f} GiB, but "
+                f"{self._room.limited_by} leaves {max(0, self._room.size) / 2**30:,.2f} GiB. "
+                "Use less overlap, fewer channels or fewer features, or give harx more memory."
+            )
+        return matrix
 
-    def score(self, trials: Sequence[Trial]) -> list[Outcome | Failure]:
-        """Each trial's outcome. All their folds are fitted together, which keeps every worker busy."""
-        by_trial = [[Fold(trial.experiment, trial.segments, *split) for split in trial.splits] for trial in trials]
-        self.fit([fold for folds in by_trial for fold in folds])
-        return [pool(folds) for folds in by_trial]
+    @cached_property
+    def _room(self) -> memory.Room:
+        """It is measured once, after the data is read and before any matrix is loaded."""
+        return memory.own_room()
+
+    def score(self, groups: Mapping[Key, Sequence[Trial]]) -> dict[Key, tuple[Outcome, ...] | Failure]:
+        """Each group's outcomes, or else its first failure. All are fitted together, which keeps every worker busy."""
+        folds = {trial: folds_of(trial) for trials in groups.values() for trial in trials}
+        self.fit([fold for own in folds.values() for fold in own])
+        return {
+            key: first_failure(fold for trial in trials for fold in folds[trial])
+            or tuple(pool(folds[trial]) for trial in trials)
+            for key, trials in groups.items()
+        }
 
     def fit(self, folds: Sequence[Fold], keep: bool = False) -> None:
         """Take every fold through its chain. With `keep`, each holds its classifier afterwards."""
@@ -78,16 +103,17 @@ class Learner:
         """Give each fold the candidate with the best macro-F1 on subjects held out of its own training rows."""
         if not folds:
             return
-        trials = []
+        trials = {}
         for fold in folds:
             splits = tuning_splits(fold.experiment, fold.segments, fold.train)
-            trials += [Trial(candidate, fold.segments, splits) for _, candidate in fold.experiment.tune]
-        every_outcome = iter(self.score(trials))
-        for fold in folds:
-            outcomes = [next(every_outcome) for _ in fold.experiment.tune]
-            fold.failure = next((outcome for outcome in outcomes if isinstance(outcome, Failure)), None)
-            merits = [outcome.measures["macro_f1"] if isinstance(outcome, Outcome) else 0 for outcome in outcomes]
-            fold.chosen, fold.experiment = fold.experiment.tune[int(np.argmax(merits))]
+            trials[fold] = [Trial(candidate, fold.segments, splits) for _, candidate in fold.experiment.tune]
+        for fold, outcomes in self.score(trials).items():
+            best = 0
+            if isinstance(outcomes, Failure):
+                fold.failure = outcomes
+            else:
+                best = int(np.argmax([outcome.measures["macro_f1"] for outcome in outcomes]))
+            fold.chosen, fold.experiment = fold.experiment.tune[best]
 
     def _extract_features(self, folds: Sequence[Fold]) -> list[Fold]:
         """Compute the folds' features, and give the folds in the order in which to fit them."""
@@ -126,11 +152,9 @@ class Learner:
             if not fold.failure:
                 step = fold.experiment.classifier
                 train = self._with_copies(fold, fold.train)
-                if fold.methods is None:
-                    readable = hasattr(step.cls, "rules")  # The report prints such a model.
-                    due[fold] = self._task(fold, tasks.classify, step, train, fold.test, keep or readable)
-                else:
-                    due[fold] = self._task(fold, observe, step, train, fold.test, keep, fold.methods)
+                is_printed = fold.novelty_methods is None and hasattr(step.cls, "rules")  # The report prints rules.
+                arguments = train, fold.test, keep or is_printed, fold.novelty_methods
+                due[fold] = self._task(fold, tasks.classify, step, *arguments)
         for fold, tested in self._run("Training", due):
             fold.tested = tested
 
@@ -166,7 +190,7 @@ class Learner:
             return function, new_estimator(), tuple(fold.selectors), self._examples(matrix), *arguments
 
         key = digest(fold.key, function, new_estimator(), *arguments)
-        return Task(key, call, matrix.size, kind=(step, matrix.size))
+        return Task(key, call, matrix.size, kind=(step, matrix.size), memory=PEAK_MATRICES * matrix.bytes)
 
 
 def _one_of_each_classifier_first(folds: list[Fold]) -> list[Fold]:

@@ -6,7 +6,6 @@ from functools import cached_property, partial
 from typing import Any, NamedTuple
 
 import numpy as np
-import psutil
 
 from harx.chain import tasks
 from harx.core.channels import Channel
@@ -21,10 +20,9 @@ from harx.spec.experiment import Step
 from harx.spec.raw_windows import RAW
 
 BATCH_VALUES = 2**20  # samples times channels in one task
-COPIES_WHILE_FITTING = 3  # of the matrix: all of it, a fold's training rows, and an estimator's scaled copy
 
 
-class Copy(NamedTuple):
+class AugmentedCopy(NamedTuple):
     """One augmented copy of the segments."""
 
     augment: Step
@@ -44,10 +42,10 @@ def build_family(step: Step, channels: Sequence[Channel], rate: float) -> tuple[
     return step.build(channels=tuple(channels[i] for i in columns), rate=rate), columns
 
 
-class Block:
+class FamilyBlock:
     """One family's columns: of the segments, or of one augmented copy of them."""
 
-    def __init__(self, step: Step, segments: Segments, copy: Copy | None) -> None:
+    def __init__(self, step: Step, segments: Segments, copy: AugmentedCopy | None) -> None:
         self.segments = segments
         self.copy = copy
         with at(step.where):
@@ -112,17 +110,16 @@ class Block:
 class Matrix:
     """Blocks side by side, with a layer below for each augmented copy. `extract` fills in `digest` or `failure`."""
 
-    def __init__(self, layers: Sequence[Sequence[Block]], where: str) -> None:
+    def __init__(self, layers: Sequence[Sequence[FamilyBlock]]) -> None:
         self.layers = layers
         self.blocks = layers[0]
         self.segments = self.blocks[0].segments
         self.names = _made_unique(name for block in self.blocks for name in block.names)
         self.size = len(layers) * len(self.segments) * len(self.names)
+        self.bytes = self.size * np.dtype(np.float64).itemsize
         self.digest = ""
         self.failure: Failure | None = None
         self.notes: tuple[str, ...] = ()
-        with at(where):
-            self._check_memory()
 
     @property
     def raw_shape(self) -> tuple[int, int] | None:
@@ -134,16 +131,6 @@ class Matrix:
     def raw_channels(self) -> tuple[Channel, ...]:
         """The channels of those raw windows."""
         return tuple(self.blocks[-1].family.channels) if self.raw_shape else ()
-
-    def _check_memory(self) -> None:
-        needed = self.size * np.dtype(np.float64).itemsize
-        memory = psutil.virtual_memory().total
-        if COPIES_WHILE_FITTING * needed > memory:
-            raise InputError(
-                f"{len(self.segments):,} segments × {len(self.names):,} features take "
-                f"{needed / 2**30:,.1f} GiB, and fitting needs three times that; this machine has "
-                f"{memory / 2**30:,.1f} GiB. Use less overlap, fewer channels or fewer features."
-            )
 
     @property
     def tasks(self) -> list[Task]:

@@ -9,7 +9,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harx.chain import store
-from harx.chain.continuous import Course, lay_course, sliding_for
+from harx.chain.continuous import ContinuousWindows, cut_continuous, sliding_for
 from harx.core import progress
 from harx.core.component import parameters
 from harx.core.errors import InputError, at, listing
@@ -74,7 +74,7 @@ class Preparer:
         self._every_segment = memoised(self._cut)
         self._drawn = memoised(_draw)
         self._splits = memoised(self._split)
-        self._courses = memoised(lay_course)
+        self._continuous = memoised(cut_continuous)
 
     def recordings(self, dataset: Step, preprocess: tuple[Step, ...] = ()) -> Recordings:
         return self._preprocessed(dataset, preprocess).recordings
@@ -86,14 +86,14 @@ class Preparer:
             return self._drawn(segments, experiment.balance, experiment.shuffle_labels, experiment.seed)
         return segments
 
-    def course(self, experiment: Experiment, timeline: Step) -> Course:
+    def continuous_windows(self, experiment: Experiment, timeline: Step) -> ContinuousWindows:
         """The windows of the experiment's timeline."""
         recordings = self.recordings(experiment.dataset, experiment.preprocess)
         sliding = sliding_for(experiment.segmentation, self.segments(experiment))
         with at(timeline.where):
             if experiment.shuffle_labels:
                 raise InputError("shuffled labels make no timeline. Set timeline: false, or remove shuffle_labels.")
-            return self._courses(recordings, sliding, timeline.params["background"])
+            return self._continuous(recordings, sliding, timeline.params["background"])
 
     def trials(self, experiment: Experiment) -> dict[str, Trial]:
         """The spec's protocol, and the unseen-subjects one if that is another and there are subjects for it."""

@@ -7,8 +7,8 @@ from typing import Any
 
 import numpy as np
 
-from harx.chain.continuous import Course
-from harx.chain.staging import Seen, StagedFold
+from harx.chain.continuous import ContinuousWindows
+from harx.chain.staging import ClassifiedWindows, NestedFold
 from harx.evaluation.events import Overlay, Spans, count_events, overlay
 from harx.evaluation.metrics import margins, per_class
 from harx.evaluation.reliability import Reliability, reliability
@@ -24,10 +24,10 @@ _EVENT_COUNTS = ("bouts", "true_bouts", "deleted", "inserted", "fragmented", "me
 
 
 @dataclass(frozen=True, eq=False)
-class Scored:
-    """A course's windows as one stage labelled them. Times are samples, counted through all the recordings."""
+class ScoredTimeline:
+    """Continuous windows as one stage labelled them. Times are samples, counted through all the recordings."""
 
-    course: Course
+    windows: ContinuousWindows
     rows: np.ndarray
     labels: Labels  # Its activities are the data's, and then any marks.
 
@@ -37,44 +37,57 @@ class Scored:
         return Spans(bouts.start, bouts.end, bouts.activity)
 
     @cached_property
-    def stretches(self) -> Overlay:
-        return overlay(self.course.truth, self.bouts)
+    def agreement(self) -> Overlay:
+        return overlay(self.windows.truth, self.bouts)
 
     @cached_property
     def confusion(self) -> np.ndarray:
-        return self.stretches.confusion(len(self.labels.activities))
+        return self.agreement.confusion(len(self.labels.activities))
 
     @cached_property
     def reliability(self) -> Reliability:
         """Of the windows that have a label, and were given an activity."""
-        segments = self.course.segments
+        segments = self.windows.segments
         true = segments.label[self.rows]
         judged = (true >= 0) & (self.labels.activity < len(segments.recordings.activities))
         return reliability(self.labels.confidence[judged], (self.labels.activity == true)[judged])
 
     @cached_property
     def accuracy_by_subject(self) -> dict[str, float]:
-        recordings = self.course.segments.recordings
-        recording = np.searchsorted(recordings.offsets, self.stretches.start, side="right") - 1
+        recordings = self.windows.segments.recordings
+        recording = np.searchsorted(recordings.offsets, self.agreement.start, side="right") - 1
         subject = np.array([entry.subject for entry in recordings.entries])[recording]
-        right = self.stretches.true == self.stretches.predicted
+        right = self.agreement.true == self.agreement.predicted
         return {
-            name: 100 * float(np.average(right[subject == name], weights=self.stretches.duration[subject == name]))
+            name: 100 * float(np.average(right[subject == name], weights=self.agreement.duration[subject == name]))
             for name in recordings.subjects
             if name in subject
+        }
+
+    def minutes_of(self, bouts: Spans, subject: str) -> dict[str, list[list[float]]]:
+        """By activity, the start and duration of each of one subject's bouts, with their recordings end to end."""
+        recordings = self.windows.segments.recordings
+        is_own = np.array([entry.subject == subject for entry in recordings.entries])
+        others_before = np.cumsum(np.diff(recordings.offsets) * ~is_own)  # samples
+        recording = np.searchsorted(recordings.offsets, bouts.start, side="right") - 1
+        samples = np.column_stack([bouts.start - others_before[recording], bouts.end - bouts.start])
+        minutes = (samples / recordings.rate / 60).round(5)
+        return {
+            name: minutes[is_own[recording] & (bouts.activity == code)].tolist()
+            for code, name in enumerate(self.labels.activities)
         }
 
     def scores(self) -> Record:
         """A moment marked unknown is a miss for its true activity. Bouts count only where their order is real."""
         right, true, predicted = margins(self.confusion)
         occurs = true > 0
-        events = count_events(self.stretches)
+        events = count_events(self.agreement)
         of_events = {"event_f1": events.f1} | {name: getattr(events, name) for name in _EVENT_COUNTS}
-        activities = len(self.course.segments.recordings.activities)
+        activities = len(self.windows.segments.recordings.activities)
         return {
             "macro_f1": float(per_class(right, true, predicted)["macro_f1"][occurs].mean()),
             "accuracy": float(100 * right.sum() / true.sum()),
-            **(of_events if self.course.real_order else dict.fromkeys(of_events)),
+            **(of_events if self.windows.real_order else dict.fromkeys(of_events)),
             "minutes_error": float(100 * np.abs(predicted - true)[occurs].sum() / true.sum()),
             "calibration_error": self.reliability.error,
             "unknown": float(100 * predicted[activities:].sum() / true.sum()),
@@ -83,7 +96,7 @@ class Scored:
     def by_activity(self) -> list[Record]:
         right, true, predicted = margins(self.confusion)
         f1 = per_class(right, true, predicted)["macro_f1"]
-        recordings = self.course.segments.recordings
+        recordings = self.windows.segments.recordings
         minute = 60 * recordings.rate
         return [
             {
@@ -97,26 +110,28 @@ class Scored:
         ]
 
 
-def label_course(parts: Sequence[tuple[StagedFold, Seen]], settings: Settings) -> Scored:
+def label_windows(by_fold: Sequence[tuple[NestedFold, ClassifiedWindows]], settings: Settings) -> ScoredTimeline:
     """Each fold's stage decides the windows that come with it, and the answers are put back in time order."""
-    course = parts[0][0].course
-    segments = course.segments
+    windows = by_fold[0][0].windows
+    segments = windows.segments
     activities = list(segments.recordings.activities)
     columns = []
-    for fold, seen in parts:
-        decided = fold.stage(settings).decide(seen.evidence)
+    for fold, classified in by_fold:
+        decided = fold.learn_stage(settings).decide(classified.evidence)
         codes = np.array([activities.index(name) for name in fold.classes])
-        columns.append((seen.rows, codes[decided.activity], decided.confidence, decided.is_unknown, decided.change))
+        columns.append(
+            (classified.rows, codes[decided.activity], decided.confidence, decided.is_unknown, decided.change)
+        )
     pooled = [np.concatenate(column) for column in zip(*columns, strict=True)]
     order = np.argsort(pooled[0])
     rows, activity, confidence, is_unknown, change = (column[order] for column in pooled)
     start = segments.first[rows].astype(float)
-    labels = Labels(activities, start, start + segments.length[rows], activity, confidence, course.pieces(rows))
-    if course.real_order:
+    labels = Labels(activities, start, start + segments.length[rows], activity, confidence, windows.stretches(rows))
+    if windows.real_order:
         labels = replace(labels, change=change)
     if settings.unknown:
         labels = labels.marked(is_unknown, unknown_mark(activities), confidence)
-    return Scored(course, rows, labels)
+    return ScoredTimeline(windows, rows, labels)
 
 
 def settings_by_stage(settings: Settings, real_order: bool) -> dict[str, Settings]:

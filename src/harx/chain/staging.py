@@ -1,18 +1,24 @@
-"""Fit a chain together with its timeline stage, which learns from windows held out of the chain's training rows."""
+"""Nested cross-validation, by which a chain that has a timeline is fitted.
+
+The timeline stage calibrates, smooths and marks what is unknown. It must learn from what the classifier says of
+windows that the classifier was not trained on. So the chain is fitted on all the training rows (the outer fold), and
+again on parts of them (the inner folds). The stage learns from the rows that the inner folds hold out, and is then
+applied to what the outer fold's classifier says.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field, replace
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from harx.chain.continuous import Course
-from harx.chain.folds import Fold
+from harx.chain.continuous import ContinuousWindows
+from harx.chain.folds import Fold, first_failure
 from harx.chain.learn import Learner
 from harx.chain.prepare import balanced_rows
 from harx.engine.keys import seed_for
 from harx.engine.workers import Failure
-from harx.evaluation.splits import Split
 from harx.spec.experiment import Experiment
 from harx.timeline import stage
 from harx.timeline.settings import Settings
@@ -23,9 +29,8 @@ FEW_PEOPLE = 5
 FEW_WINDOWS = 500
 
 
-@dataclass(frozen=True)
-class Seen:
-    """Some rows of a course, in the order in which a stage meets them."""
+class ClassifiedWindows(NamedTuple):
+    """Windows with what a classifier said of them, in the order in which the timeline stage reads them."""
 
     rows: np.ndarray
     evidence: Evidence
@@ -33,102 +38,123 @@ class Seen:
 
 
 @dataclass(eq=False)
-class StagedFold:
-    """One split of a course. `fit_staged` fills in the folds."""
+class NestedFold:
+    """One split of the windows into training rows and test rows. `fit_nested` fills in the last three fields."""
 
     experiment: Experiment
-    course: Course
+    windows: ContinuousWindows
     train: np.ndarray
     test: np.ndarray
-    methods: tuple[str, ...]  # by which distances are measured
+    novelty_methods: tuple[str, ...]
     outer: Fold = field(init=False)
-    inner: list[Fold] = field(default_factory=list)
-    unit: str = ""  # what the inner folds hold out
+    inner: list[Fold] = field(default_factory=list)  # empty if the training rows are too few to hold any out
+    unit: str = ""  # what the inner folds hold out: subjects, recordings or blocks of time
 
     @property
     def failure(self) -> Failure | None:
-        return next((fold.failure for fold in (self.outer, *self.inner) if fold.failure), None)
+        return first_failure([self.outer, *self.inner])
 
     @property
     def classes(self) -> list[str]:
         return self.outer.tested.classes
 
+    @cached_property
+    def held_out(self) -> ClassifiedWindows:
+        """The training rows, each classified by the inner fold that was not trained on it."""
+        return self._pooled(self.inner)
+
+    @cached_property
+    def tested(self) -> ClassifiedWindows:
+        """The test rows, classified by the outer fold."""
+        return self._pooled([self.outer])
+
+    def learn_stage(self, settings: Settings) -> Stage:
+        """The timeline stage, learned from the held-out rows. Without any, it learns nothing."""
+        windows = self.windows
+        if not self.inner:
+            return Stage(settings, windows.step)
+        _, evidence, true = self.held_out
+        return stage.learn(settings, evidence, true, windows.step, windows.length, windows.real_order)
+
+    def _pooled(self, folds: Sequence[Fold]) -> ClassifiedWindows:
+        """The test rows of these folds together."""
+        rows = np.concatenate([fold.test for fold in folds])
+        by_fold = [_renumbered(fold, self.classes) for fold in folds]
+        probabilities, distances, true = zip(*by_fold, strict=True)
+
+        in_time_order = np.argsort(rows)
+        reading_order, stretch = self.windows.in_order(rows[in_time_order], seed_for(self.experiment.seed, "order"))
+        order = in_time_order[reading_order]
+
+        by_method = {name: np.concatenate([own[name] for own in distances])[order] for name in distances[0]}
+        evidence = Evidence(np.concatenate(probabilities)[order], by_method, stretch)
+        return ClassifiedWindows(rows[order], evidence, np.concatenate(true)[order])
+
     @property
     def notes(self) -> list[str]:
-        notes = list(self.course.segments.notes)
+        """What the user should know of how little the stage had to learn from."""
+        notes = list(self.windows.segments.notes)
         if not self.inner:
             return [*notes, "The training data is too little to hold any out, so the timeline has learned nothing."]
-        windows = int((self.held_out.true >= 0).sum())
-        people = len(np.unique(self.course.segments.subject[self.train]))
+        labelled = int((self.held_out.true >= 0).sum())
+        people = len(np.unique(self.windows.segments.subject[self.train]))
         if self.unit != "subjects":
             notes.append(
                 f"In training, the timeline could hold out only {self.unit}, not people. On a new person, expect its "
                 "confidence to be too high, and more false alarms."
             )
-        elif people < FEW_PEOPLE or windows < FEW_WINDOWS:
+        elif people < FEW_PEOPLE or labelled < FEW_WINDOWS:
             notes.append(
                 f"The timeline learned from under {FEW_PEOPLE} people or {FEW_WINDOWS} windows, so its confidence "
                 "and its rate of false alarms may be far off."
             )
-        if self.methods and windows < FEWEST_IN_ALL:
+        if self.novelty_methods and labelled < FEWEST_IN_ALL:
             notes.append(f"Nothing is marked unknown: that takes {FEWEST_IN_ALL} labelled windows to learn from.")
         for name in self.classes:
             if any(name not in fold.tested.classes for fold in self.inner):
                 notes.append(f'Too few people did "{name}" for it to be judged on others. Record it from more.')
         return notes
 
-    @cached_property
-    def held_out(self) -> Seen:
-        """Each training row, as a chain that was not trained on it sees it."""
-        return self._seen(self.inner)
 
-    @cached_property
-    def tested(self) -> Seen:
-        return self._seen([self.outer])
+def _renumbered(fold: Fold, classes: list[str]) -> tuple[np.ndarray, dict[str, np.ndarray], np.ndarray]:
+    """The probabilities, distances and true activities of a fold's test rows, with activities numbered as in `classes`.
 
-    def stage(self, settings: Settings) -> Stage:
-        course = self.course
-        if not self.inner:
-            return Stage(settings, course.step)
-        seen = self.held_out
-        return stage.learn(settings, seen.evidence, seen.true, course.step, course.length, course.real_order)
+    An inner fold's own numbers differ from those if an activity is missing from its training rows.
+    """
+    result = fold.tested
+    new_number = np.searchsorted(classes, result.classes)
+    probabilities = np.zeros((len(fold.test), len(classes)))
+    probabilities[:, new_number] = result.probabilities
 
-    def fold(self, experiment: Experiment, split: Split) -> Fold:
-        train, test = split
-        segments = self.course.segments
-        return Fold(experiment, segments, balanced_rows(experiment, segments, train), test, methods=self.methods)
+    distances = {method: values.astype(np.float64) for method, values in result.distances.items()}
+    for method, values in distances.items():
+        if method != "confidence":  # The first column of every other method is the nearest activity.
+            values[:, 0] = new_number[values[:, 0].astype(int)]
 
-    def _seen(self, folds: Sequence[Fold]) -> Seen:
-        rows = np.sort(np.concatenate([fold.test for fold in folds]))
-        probabilities = np.zeros((len(rows), len(self.classes)))
-        distances = {name: np.zeros((len(rows), own.shape[1])) for name, own in folds[0].tested.distances.items()}
-        true = np.full(len(rows), -1)
-        for fold in folds:
-            places = np.searchsorted(rows, fold.test)
-            codes = np.searchsorted(self.classes, fold.tested.classes)  # An inner fold may lack an activity.
-            probabilities[np.ix_(places, codes)] = fold.tested.probabilities
-            for name, own in fold.tested.distances.items():
-                distances[name][places] = own
-                if name != "confidence":
-                    distances[name][places, 0] = codes[own[:, 0].astype(int)]
-            activity = self.course.segments.activity[fold.test]
-            true[places] = np.where(np.isin(activity, fold.tested.classes), np.searchsorted(self.classes, activity), -1)
-        order, piece = self.course.in_order(rows, seed_for(self.experiment.seed, "order"))
-        evidence = Evidence(probabilities[order], {name: own[order] for name, own in distances.items()}, piece)
-        return Seen(rows[order], evidence, true[order])
+    activity = fold.segments.activity[fold.test]
+    was_taught = np.isin(activity, result.classes)
+    return probabilities, distances, np.where(was_taught, np.searchsorted(classes, activity), -1)
 
 
-def methods_for(settings: Settings) -> tuple[str, ...]:
+def novelty_methods_for(settings: Settings) -> tuple[str, ...]:
+    """The methods whose distances a timeline with these settings needs."""
     return (settings.unknown_by,) if settings.unknown else ()
 
 
-def fit_staged(learner: Learner, staged: Sequence[StagedFold], keep: bool = False) -> None:
-    """The outer folds go first, since the inner ones repeat the chain that tuning chose there."""
-    for each in staged:
-        each.outer = each.fold(each.experiment, (each.train, each.test))
-    learner.fit([each.outer for each in staged], keep)
-    for each in staged:
-        if not each.outer.failure:
-            each.unit, splits = each.course.hold_out(each.train)
-            each.inner = [each.fold(replace(each.outer.experiment, tune=()), split) for split in splits]
-    learner.fit([fold for each in staged for fold in each.inner])
+def fit_nested(learner: Learner, nested_folds: Sequence[NestedFold], keep: bool = False) -> None:
+    """Fit every outer fold, and then every inner one. With `keep`, the outer folds hold their classifiers."""
+    for nested in nested_folds:
+        nested.outer = _balanced_fold(nested, nested.experiment, nested.train, nested.test)
+    learner.fit([nested.outer for nested in nested_folds], keep)
+
+    for nested in nested_folds:
+        if not nested.outer.failure:
+            as_tuned = replace(nested.outer.experiment, tune=())  # The inner folds repeat what the outer one chose.
+            nested.unit, splits = nested.windows.hold_out(nested.train)
+            nested.inner = [_balanced_fold(nested, as_tuned, train, test) for train, test in splits]
+    learner.fit([fold for nested in nested_folds for fold in nested.inner])
+
+
+def _balanced_fold(nested: NestedFold, experiment: Experiment, train: np.ndarray, test: np.ndarray) -> Fold:
+    segments = nested.windows.segments
+    return Fold(experiment, segments, balanced_rows(experiment, segments, train), test, nested.novelty_methods)

@@ -8,7 +8,10 @@ import numpy as np
 from numpy.lib.stride_tricks import sliding_window_view
 
 from harx.core import fitting
+from harx.core.errors import InputError
+from harx.features.feature_set import FeatureSet
 from harx.segmentation.augmentation import Augmenter, augmented
+from harx.timeline.novelty import NoveltyDetector, fit_detector
 
 
 class Examples(NamedTuple):
@@ -20,15 +23,18 @@ class Examples(NamedTuple):
     recordings: np.ndarray
 
 
-class Tested(NamedTuple):
-    """What a classifier made of one fold."""
+class FoldResult(NamedTuple):
+    """What a classifier made of one fold's test rows."""
 
     predicted: np.ndarray  # indices into classes
     classes: list[str]
     features: int
     fit_seconds: float
     predict_seconds: float
-    model: Any  # None unless it was asked for
+    probabilities: np.ndarray  # These two are empty but for a timeline.
+    distances: dict[str, np.ndarray]  # by method, as `NoveltyDetector.measure` gives them
+    model: Any  # These two are None unless they were asked for.
+    detector: NoveltyDetector | None
 
 
 def extract(
@@ -53,7 +59,9 @@ def extract(
         windows = every_window[starts[rows]]
         if augmenter:
             windows = augmented(augmenter, copy, windows, [places[row] for row in rows.tolist()])
-        values = family.transform(windows)
+        if not np.isfinite(windows).all():
+            raise InputError("a window holds NaN or infinity. Check what the preprocessors and the augmenter give.")
+        values = FeatureSet([(family, range(len(channels)))], int(length)).transform(windows)
         if not matrix.size:
             matrix = np.empty((len(starts), values.shape[1]))
         matrix[rows] = values
@@ -71,30 +79,61 @@ def reduce(selectors: Sequence[Any], X: np.ndarray) -> np.ndarray:
 
 def select(selector: Any, before: Sequence[Any], data: Examples, train: np.ndarray) -> Any:
     """The selector, fitted on the training rows as the selectors `before` it leave them."""
-    return _fit(selector, reduce(before, data.X[train]), data, train)
+    _fit(selector, before, data, train)
+    return selector
+
+
+def _fit(estimator: Any, selectors: Sequence[Any], data: Examples, train: np.ndarray) -> tuple[int, float]:
+    """Gives how many features the estimator got, and the seconds that its own fit took."""
+    rows = train[fitting.rows_for(estimator, data.y[train])]  # They are chosen first, so that X is copied only once.
+    X = reduce(selectors, data.X[rows])
+    began = time.thread_time()
+    fitting.fit(estimator, X, data.y[rows], data.subjects[rows], data.recordings[rows])
+    return X.shape[1], time.thread_time() - began
 
 
 def classify(
-    classifier: Any, selectors: Sequence[Any], data: Examples, train: np.ndarray, test: np.ndarray, keep: bool
-) -> Tested:
-    """Fit on the training rows and label the test rows. With `keep`, the fitted classifier comes back too."""
-    X = reduce(selectors, data.X[train])
+    classifier: Any,
+    selectors: Sequence[Any],
+    data: Examples,
+    train: np.ndarray,
+    test: np.ndarray,
+    keep: bool,
+    novelty_methods: tuple[str, ...] | None,
+) -> FoldResult:
+    """Fit on the training rows and label the test rows. With `keep`, what was fitted comes back too.
+
+    A timeline needs more than labels. It gives `novelty_methods`, and gets probabilities and each method's distances.
+    """
+    features, fit_seconds = _fit(classifier, selectors, data, train)
+    classes = classifier.classes_
+    detector = None
+    if novelty_methods:
+        known = train[fitting.labelled(data.y[train])]
+        codes = np.searchsorted(classes, data.y[known])
+        detector = fit_detector(reduce(selectors, data.X[known]), codes, novelty_methods)
+
     began = time.thread_time()
-    _fit(classifier, X, data, train)
-    fitted = time.thread_time()
-    labels = data.y[:0]
+    predicted = np.arange(0)
+    probabilities = np.empty((0, len(classes)))
+    distances = {}
     if len(test):
-        labels = fitting.predict(classifier, reduce(selectors, data.X[test]), data.recordings[test])
-    ended = time.thread_time()
-    return Tested(
-        predicted=np.searchsorted(classifier.classes_, labels).astype(np.int32),
-        classes=classifier.classes_.tolist(),
-        features=X.shape[1],
-        fit_seconds=fitted - began,
-        predict_seconds=ended - fitted,
+        X = reduce(selectors, data.X[test])
+        if novelty_methods is None:
+            predicted = np.searchsorted(classes, fitting.predict(classifier, X, data.recordings[test]))
+        else:
+            probabilities = fitting.predict(classifier, X, data.recordings[test], "predict_proba")
+            predicted = probabilities.argmax(axis=1)
+        if detector and novelty_methods:
+            distances = {method: detector.measure(X, probabilities, method) for method in novelty_methods}
+    return FoldResult(
+        predicted=predicted.astype(np.int32),
+        classes=classes.tolist(),
+        features=features,
+        fit_seconds=fit_seconds,
+        predict_seconds=time.thread_time() - began,
+        probabilities=probabilities,
+        distances=distances,
         model=classifier if keep else None,
+        detector=detector if keep else None,
     )
-
-
-def _fit(estimator: Any, X: np.ndarray, data: Examples, rows: np.ndarray) -> Any:
-    return fitting.fit(estimator, X, data.y[rows], data.subjects[rows], data.recordings[rows])

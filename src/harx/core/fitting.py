@@ -17,17 +17,18 @@ def labelled(y: np.ndarray) -> np.ndarray:
     return np.asarray(y != no_label)
 
 
+def rows_for(estimator: Any, y: np.ndarray) -> np.ndarray:
+    """Which rows the estimator should see."""
+    return labelled(y) | ("recordings" in inspect.signature(estimator.fit).parameters)
+
+
 def fit(estimator: Any, X: np.ndarray, y: np.ndarray, groups: np.ndarray, recordings: np.ndarray) -> Any:
     """Fit the estimator on the rows that it should see, with the context that its `fit` takes. It may get X itself."""
     accepted = inspect.signature(estimator.fit).parameters
-    known = labelled(y)
-    needs_no_copy = known.all() and X.flags.c_contiguous
-    rows = slice(None) if "recordings" in accepted or needs_no_copy else known
-    context = {}
-    if "groups" in accepted:
-        context["groups"] = groups[rows]
-    if "recordings" in accepted:
-        context["recordings"] = recordings[rows]
+    seen = rows_for(estimator, y)
+    rows = slice(None) if seen.all() and X.flags.c_contiguous else seen
+    offered = {"groups": groups, "recordings": recordings}
+    context = {name: values[rows] for name, values in offered.items() if name in accepted}
     return estimator.fit(X[rows], y[rows], **context)
 
 

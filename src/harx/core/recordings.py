@@ -11,7 +11,6 @@ from typing import Any, NamedTuple, overload
 
 import numpy as np
 
-from harx.core import eviction
 from harx.core.channels import Channel
 from harx.core.errors import InputError, at, listing
 
@@ -173,12 +172,6 @@ class Recordings(Sequence[Recording]):
             return np.asarray(np.memmap(self.path, np.float64, "r", offset, shape=(int(stop - start), width)))
         except FileNotFoundError:
             raise InputError("the samples of these recordings have left harx's cache. Read them again.") from None
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        """In another process, as from a pool, the samples must be claimed anew."""
-        vars(self).update(state)
-        if self.path.exists():
-            eviction.keeper_of(self.path.absolute().parents[1]).use(self.path)
 
     def __len__(self) -> int:
         return len(self.entries)

@@ -5,8 +5,8 @@ import pickle
 from pathlib import Path
 from typing import Any
 
-from harx.core import eviction
 from harx.core.folders import cache_folder, replacing
+from harx.engine import eviction
 
 FORMAT = 1
 # An entry is the SHA-256 of a pickle, and then the pickle.
@@ -18,9 +18,9 @@ def folder() -> Path:
     return cache_folder() / f"v{FORMAT}"
 
 
-def keeper() -> eviction.Keeper:
+def evictor() -> eviction.Evictor:
     """What holds that folder to its limit. It must be told of every file there that is used or added."""
-    return eviction.keeper_of(folder().absolute())
+    return eviction.evictor_of(folder().absolute())
 
 
 def _entry(key: str) -> Path:
@@ -30,7 +30,7 @@ def _entry(key: str) -> Path:
 def get(key: str) -> Any:
     """The stored value, or None."""
     path = _entry(key)
-    keeper().use(path)
+    evictor().use(path)
     try:
         content = memoryview(path.read_bytes())
         checksum = content[:_CHECKSUM_BYTES]
@@ -46,7 +46,7 @@ def put(key: str, value: Any) -> Any:
     """Store the value, and give it back."""
     path = _entry(key)
     pickled = pickle.dumps(value, pickle.HIGHEST_PROTOCOL)
-    with keeper().adding(path), replacing(path) as scratch, scratch.open("wb") as file:
+    with evictor().adding(path), replacing(path) as scratch, scratch.open("wb") as file:
         file.write(hashlib.sha256(pickled).digest())
         file.write(pickled)
     return value

@@ -89,13 +89,13 @@ def _top_package(module: str) -> str:
     return module.partition(".")[0]
 
 
-class _Source(NamedTuple):
+class _ParsedModule(NamedTuple):
     code: str  # its syntax tree, on which comments, docstrings and layout have no effect
     imports: list[str]
 
 
 @cache
-def _read_source(module: str) -> _Source:
+def _read_source(module: str) -> _ParsedModule:
     path = Path(_file_of(module) or "")
     package = module if path.stem == "__init__" else module.rpartition(".")[0]
     tree = ast.parse(path.read_bytes())
@@ -107,7 +107,7 @@ def _read_source(module: str) -> _Source:
             imports += _modules_imported(node, package)
         elif isinstance(node, ast.Expr) and isinstance(node.value, ast.Constant):  # a docstring
             node.value.value = ""
-    return _Source(ast.dump(tree), imports)
+    return _ParsedModule(ast.dump(tree), imports)
 
 
 def _modules_imported(statement: ast.ImportFrom, package: str) -> list[str]:

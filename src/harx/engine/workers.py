@@ -20,11 +20,12 @@ from threadpoolctl import ThreadpoolController
 
 from harx.core import progress
 from harx.core.errors import HarxWarning, InputError
-from harx.engine import cache, cluster
+from harx.engine import cache, cluster, memory
 
 # Thread limits and warning filters belong to the process, and a Dask worker may run tasks in several threads.
 _ONE_TASK_AT_A_TIME = threading.RLock()
 _PARENT_POLL_SECONDS = 0.5
+_WORKER_BYTES = 2**28  # about what Python and the libraries take in a worker
 # A new worker imports scikit-learn, which makes many objects and frees none, so collecting garbage often is waste.
 _ALLOCATIONS_PER_COLLECTION = 50_000
 # Tasks that travel together share one copy of their data, and are stored when the last of them ends.
@@ -42,6 +43,7 @@ class Task(NamedTuple):
     call: Callable[[], Call]  # asked for only when the task is due, so that waiting tasks hold no data
     size: int  # how many values it works on, from which the time left is estimated
     kind: Hashable = None  # Tasks of one kind take about as long, and may be sent to a worker together.
+    memory: int = 0  # the most bytes that it takes
 
 
 class Done(NamedTuple):
@@ -124,7 +126,10 @@ def _parcels(tasks: list[Task], seconds: dict[Hashable, float], jobs: int) -> It
 
 
 def _run_locally(jobs: int, tasks: list[Task]) -> Generator[Finished, None, None]:
-    if jobs == 1 or len(tasks) == 1:  # Starting processes takes longer than most single tasks.
+    if largest := max(task.memory for task in tasks):
+        # This process counts as one more, since it holds the data and the copy that is on its way to a worker.
+        jobs = min(jobs, memory.shared_room().size // (largest + _WORKER_BYTES) - 1)
+    if jobs <= 1 or len(tasks) == 1:  # Starting processes takes longer than most single tasks.
         yield from (perform(task.key, task.call()) for task in tasks)
         return
     kinds = {task.key: task.kind for task in tasks}
@@ -196,7 +201,7 @@ def start(jobs: int | None = None, scheduler: str | None = None) -> Iterator[Wor
         raise InputError(f"jobs is {jobs}. Give 1 or more, or leave it out to use every core.")
     if scheduler is not None and jobs is not None:
         raise InputError("with --scheduler the cluster sets the number of workers, so --jobs would be ignored.")
-    with cache.keeper().working():
+    with cache.evictor().working():
         if scheduler is None:
             yield Workers(partial(_run_locally, jobs or joblib.cpu_count(only_physical_cores=True)))
         else:

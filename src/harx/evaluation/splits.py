@@ -1,5 +1,6 @@
 """Cross-validation: Segments -> (training rows, test rows), each in time order."""
 
+from collections.abc import Iterable
 from typing import Annotated, ClassVar, Literal
 
 import numpy as np
@@ -38,6 +39,16 @@ def deal_recordings(segments: Segments, recording: np.ndarray, folds: int) -> li
     order = np.lexsort((segments.subject[first_row], segments.activity[first_row]))
     rank = np.argsort(order)
     return deal(rank[recording_of_row], folds)
+
+
+def deal_blocks_of_time(segments: Segments, labels: Iterable[int], folds: int) -> list[Split]:
+    """The windows of each label in consecutive blocks. A training window that overlaps a test window is left out."""
+    fold = np.full(len(segments), UNUSED)
+    for label in labels:
+        rows = np.flatnonzero(segments.label == label)
+        fold[rows] = np.arange(len(rows)) * folds // len(rows)
+    splits = [(train, test) for train, test in _hold_out_each(fold) if len(test)]
+    return [(train[~overlapping(segments.first, segments.length, train, test)], test) for train, test in splits]
 
 
 def _hold_out_each(fold: np.ndarray) -> list[Split]:
@@ -187,13 +198,6 @@ class TimeBlocks(Splitter, name="time_blocks"):
     keeps_recordings_whole = False
 
     def split(self, segments: Segments, rng: np.random.Generator) -> list[Split]:
-        fold = np.full(len(segments), UNUSED)
         for label, name in enumerate(segments.recordings.activities):
-            rows = np.flatnonzero(segments.label == label)
-            _require_enough(self.folds, len(rows), f'windows of "{name}"')
-            fold[rows] = np.arange(len(rows)) * self.folds // len(rows)
-        splits = []
-        for train, test in _hold_out_each(fold):
-            leaks = overlapping(segments.first, segments.length, train, test)
-            splits.append((train[~leaks], test))
-        return splits
+            _require_enough(self.folds, int((segments.label == label).sum()), f'windows of "{name}"')
+        return deal_blocks_of_time(segments, range(len(segments.recordings.activities)), self.folds)

@@ -54,6 +54,10 @@ class Summary:
         """Precision, recall and F1, each as (seeds, classes)."""
         return per_class(*margins(self.confusions))
 
+    @property
+    def mean_class_scores(self) -> dict[str, np.ndarray]:
+        return {name: by_seed.mean(axis=0) for name, by_seed in self.class_scores.items()}
+
     @cached_property
     def by_subject(self) -> uncertainty.BySubject:
         """For each subject that any seed tested."""

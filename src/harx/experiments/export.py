@@ -17,7 +17,7 @@ from harx.core.text import spreadsheet_text
 GROUP_VALUES = 2**21  # in a row group of a Parquet file
 
 
-class _Batch(NamedTuple):
+class _ExportedRows(NamedTuple):
     subjects: list[str]
     recordings: list[str]
     starts: list[int]
@@ -25,11 +25,11 @@ class _Batch(NamedTuple):
     labels: list[str]  # "" where there is none
 
 
-def _batches(matrix: Matrix) -> Iterator[_Batch]:
+def _batches(matrix: Matrix) -> Iterator[_ExportedRows]:
     with progress.track("Writing", len(matrix.segments)) as advance:
         for segments, features in matrix.batches():
             entries = [segments.recordings.entries[i] for i in segments.recording]
-            yield _Batch(
+            yield _ExportedRows(
                 subjects=[entry.subject for entry in entries],
                 recordings=[entry.name for entry in entries],
                 starts=segments.start.tolist(),

@@ -4,9 +4,10 @@ from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
+from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.outcome import Outcome
 from harx.experiments.papers.claims import Finding, judge
-from harx.experiments.papers.scoreboard import Entry, Scoreboard, account
+from harx.experiments.papers.scoreboard import Comparison, Entry, Scoreboard, account, compare
 from harx.experiments.row import Row, caveats
 from harx.experiments.studies.ranking import Standing, standings
 from harx.spec.load import Spec
@@ -92,6 +93,11 @@ class Results:
     @cached_property
     def accounted(self) -> Scoreboard:
         return account(self.rows, self.spec.published_seeds)
+
+    def beside_published(self, row: Row) -> Comparison:
+        """A scored row's accuracy beside the one that it publishes."""
+        by_seed = row.outcomes[AS_SPECIFIED].values("accuracy")
+        return compare("accuracy", row.variant.published["accuracy"], by_seed, self.spec.published_seeds)
 
     @property
     def scoreboard(self) -> list[Record]:

@@ -1,14 +1,19 @@
 """One variant of one table: what is planned for it, and what came out."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
+from typing import Any
 
+import numpy as np
+
+from harx.chain import tasks
 from harx.chain.matrix import Matrix
 from harx.chain.prepare import AS_SPECIFIED, UNSEEN, Trial
 from harx.core.notes import Note
 from harx.core.recordings import Recordings
+from harx.evaluation import metrics, uncertainty
 from harx.evaluation.summary import Summary
-from harx.experiments.timelines.continuous import Continuous
+from harx.experiments.timelines.continuous import TimelineEvaluation
 from harx.spec.raw_windows import reads
 from harx.spec.tables import Table, Variant
 
@@ -24,7 +29,7 @@ class Row:
     stages: list[tuple[str, Recordings]]  # before any preprocessing, and after each step
     leaks: list[str]
     random: bool  # Another seed may give other scores.
-    continuous: Continuous | None = None  # if it has a timeline
+    continuous: TimelineEvaluation | None = None  # if it has a timeline
     outcomes: dict[str, Summary] = field(default_factory=dict)
     tied: dict[str, bool] = field(default_factory=dict)  # with the table's best, where there is a comparison
     failure: str = ""
@@ -43,6 +48,34 @@ class Row:
 
     def under(self, protocol: str) -> Summary | None:
         return self.unseen if protocol == UNSEEN else self.outcomes.get(protocol)
+
+    @property
+    def seed_reach(self) -> float:
+        """About how many points another seed may move an accuracy."""
+        outcomes = [summary.first for summary in self.outcomes.values() if self.random]
+        reaches = [uncertainty.seed_reach(own.measures["accuracy"], len(np.unique(own.rows))) for own in outcomes]
+        return max(reaches, default=0)
+
+    @property
+    def confusions(self) -> dict[str | None, tuple[np.ndarray, dict[str, np.ndarray]]]:
+        """By protocol, and under None as published: the counts, and each activity's scores.
+
+        Where a matrix is published, the counts are scaled to the totals of its rows.
+        """
+        matrices: dict[str | None, np.ndarray] = {}
+        if "confusion" in self.variant.published:
+            matrices[None] = np.array(self.variant.published["confusion"])
+        matrices |= {protocol: summary.confusions.mean(axis=0) for protocol, summary in self.outcomes.items()}
+        found = {}
+        for protocol, counts in matrices.items():
+            totals = matrices.get(None, counts).sum(axis=1, keepdims=True)
+            scaled = counts * totals / np.maximum(1, counts.sum(axis=1, keepdims=True))
+            found[protocol] = scaled, metrics.per_class(*metrics.margins(counts))
+        return found
+
+    def features_after(self, selectors: Sequence[Any], rows: np.ndarray) -> np.ndarray:
+        """The features of these rows, as fitted selectors leave them."""
+        return tasks.reduce(selectors, self.matrix.load()[rows])
 
     @property
     def caveat(self) -> str:

@@ -7,17 +7,16 @@ import numpy as np
 
 from harx.chain.learn import Learner, tuning_splits
 from harx.chain.prepare import AS_SPECIFIED, UNSEEN, Preparer, Trial
-from harx.chain.staging import fit_staged
+from harx.chain.staging import fit_nested
 from harx.core.errors import InputError, at
 from harx.core.recordings import Recordings
 from harx.engine.workers import Failure
 from harx.evaluation import uncertainty
-from harx.evaluation.outcome import Outcome
 from harx.evaluation.summary import Summary
 from harx.experiments.audit.leaks import LeakFinder
 from harx.experiments.results import Results
 from harx.experiments.row import Row
-from harx.experiments.timelines.continuous import Continuous
+from harx.experiments.timelines.continuous import TimelineEvaluation
 from harx.spec.experiment import Experiment
 from harx.spec.load import Spec
 from harx.spec.tables import Table, Variant
@@ -49,9 +48,9 @@ def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learn
         learner.matrix(trial.experiment, trial.segments)  # A seed may draw a segment that is too short.
     continuous = None
     if first.experiment.timeline:
-        course = preparer.course(first.experiment, first.experiment.timeline)
-        learner.matrix(first.experiment, course.segments)
-        continuous = Continuous(trials.get(UNSEEN, trials[AS_SPECIFIED]), course)
+        windows = preparer.continuous_windows(first.experiment, first.experiment.timeline)
+        learner.matrix(first.experiment, windows.segments)
+        continuous = TimelineEvaluation(trials.get(UNSEEN, trials[AS_SPECIFIED]), windows)
     return Row(
         table,
         variant,
@@ -67,15 +66,12 @@ def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learn
 def execute(results: Results, learner: Learner) -> None:
     """Give each planned row its outcomes, or its failure."""
     began = time.perf_counter()
-    due = [(row, protocol) for row in results.rows for protocol in row.trials]
-    every_outcome = iter(learner.score([trial for row, protocol in due for trial in row.trials[protocol]]))
-    for row, protocol in due:
-        by_seed = [next(every_outcome) for _ in row.trials[protocol]]
-        failures = [outcome for outcome in by_seed if isinstance(outcome, Failure)]
-        if failures:
-            row.failure = failures[0].message
+    due = {(row, protocol): by_seed for row in results.rows for protocol, by_seed in row.trials.items()}
+    for (row, protocol), outcomes in learner.score(due).items():
+        if isinstance(outcomes, Failure):
+            row.failure = outcomes.message
         else:
-            row.outcomes[protocol] = Summary(tuple(outcome for outcome in by_seed if isinstance(outcome, Outcome)))
+            row.outcomes[protocol] = Summary(outcomes)
     _score_timelines([row for row in results.rows if not row.failure], learner)
     for rows in results.by_table().values():
         if not rows[0].table.is_reading:  # Its rows are there to be compared with the paper, not with each other.
@@ -87,7 +83,7 @@ def execute(results: Results, learner: Learner) -> None:
 
 
 def _score_timelines(rows: list[Row], learner: Learner) -> None:
-    fit_staged(learner, [fold for row in rows if row.continuous for fold in row.continuous.folds])
+    fit_nested(learner, [fold for row in rows if row.continuous for fold in row.continuous.folds])
     for row in rows:
         if row.continuous and row.continuous.failure:
             row.failure = f"timeline: {row.continuous.failure.message}"
@@ -107,9 +103,8 @@ def _mark_ties(rows: list[Row], protocol: str) -> None:
         outcome = row.under(protocol)
         if outcome and len(outcome.by_subject) > 1:
             dataset = row.variant.experiment.dataset
-            by_dataset.setdefault((dataset.name, dataset.params.get("path"), *dataset.params.get("sets", ())), {})[
-                row
-            ] = outcome.by_subject
+            which = (dataset.name, dataset.params.get("path"), *dataset.params.get("sets", ()))
+            by_dataset.setdefault(which, {})[row] = outcome.by_subject
     for rivals in by_dataset.values():
         if len(rivals) > 1:
             verdicts = uncertainty.tied_with_best(list(rivals.values()), rows[0].table.compared)

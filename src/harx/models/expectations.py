@@ -2,8 +2,8 @@
 
 from statistics import median
 
-from harx.chain.scoring import label_course, settings_by_stage
-from harx.chain.staging import StagedFold
+from harx.chain.scoring import label_windows, settings_by_stage
+from harx.chain.staging import NestedFold
 from harx.timeline.settings import Settings
 from harx.timeline.smoothing import ASSUMED_BOUT
 
@@ -14,16 +14,16 @@ _WHEN = {
 }
 
 
-def expectations(staged: StagedFold, settings: Settings) -> list[str]:
-    if not staged.inner:
+def expectations(nested: NestedFold, settings: Settings) -> list[str]:
+    if not nested.inner:
         return []
-    real_order = staged.course.real_order
+    real_order = nested.windows.real_order
     stages = settings_by_stage(settings, real_order)
-    scored = label_course([(staged, staged.held_out)], stages[list(stages)[-1]])
+    scored = label_windows([(nested, nested.held_out)], stages[list(stages)[-1]])
     scores = scored.scores()
-    sentence = f"{_WHEN[staged.unit]}, expect the right activity about {scores['accuracy']:.0f}% of the time"
+    sentence = f"{_WHEN[nested.unit]}, expect the right activity about {scores['accuracy']:.0f}% of the time"
     by_subject = list(scored.accuracy_by_subject.values())
-    if staged.unit == "subjects":
+    if nested.unit == "subjects":
         sentence += (
             f" (from {min(by_subject):.0f}% to {max(by_subject):.0f}% over the {len(by_subject)} people held out in "
             f"turn, with a median of {median(by_subject):.0f}%)"

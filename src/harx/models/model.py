@@ -7,7 +7,7 @@ from harx.chain.fitted import FittedChain
 from harx.chain.folds import Fold
 from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
-from harx.chain.staging import StagedFold, fit_staged, methods_for
+from harx.chain.staging import NestedFold, fit_nested, novelty_methods_for
 from harx.core.recordings import Recordings
 from harx.datasets.files import Files
 from harx.engine.workers import Failure
@@ -27,14 +27,14 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
     stage = None
     if experiment.timeline:
         settings = experiment.timeline.build()
-        course = preparer.course(experiment, experiment.timeline)
-        everything = np.arange(len(course.segments))
-        staged = StagedFold(experiment, course, everything, np.arange(0), methods_for(settings))
-        fit_staged(learner, [staged], keep=True)
-        _raise_if_failed(staged.failure)
-        fold = staged.outer
-        stage = staged.stage(settings)
-        notes += [*expectations(staged, settings), *staged.notes]
+        windows = preparer.continuous_windows(experiment, experiment.timeline)
+        everything = np.arange(len(windows.segments))
+        nested = NestedFold(experiment, windows, everything, np.arange(0), novelty_methods_for(settings))
+        fit_nested(learner, [nested], keep=True)
+        _raise_if_failed(nested.failure)
+        fold = nested.outer
+        stage = nested.learn_stage(settings)
+        notes += [*expectations(nested, settings), *nested.notes]
     else:
         fold = Fold(experiment, segments, train=np.arange(len(segments)), test=np.arange(0))
         learner.fit([fold], keep=True)

@@ -5,7 +5,6 @@ from pathlib import Path
 from harx.core.errors import listing
 from harx.experiments.audit.ladder import Audit
 from harx.experiments.audit.leaks import OVERLAP, RECORDING, SUBJECT, TRAINING_ROWS
-from harx.experiments.audit.robustness import UNCHANGED
 from harx.report import folder
 from harx.report.document import Block, Paragraph, to_html, to_markdown
 from harx.report.grids import Cell, Grid, number, score
@@ -27,22 +26,15 @@ def grids(audit: Audit) -> list[Grid]:
     return [*found, _robustness(audit)]
 
 
-def _losses(audit: Audit) -> dict[str, float]:
-    """The points of macro-F1 that each mishap costs."""
-    scores = {what: outcome.measures["macro_f1"] for what, outcome, _ in audit.mishaps if outcome}
-    return {what: scores[UNCHANGED] - own for what, own in scores.items() if what != UNCHANGED}
-
-
 def _robustness(audit: Audit) -> Grid:
-    losses = _losses(audit)
     rows: list[list[Cell]] = []
     notes = [
         f"The models of the ladder's last step ({audit.ladder[-1].protocol.lower()}), under the first seed, trained on "
         "the data as recorded. A missing sensor gives zeros."
     ]
-    for what, outcome, why_not in audit.mishaps:
+    for what, outcome, loss, why_not in audit.perturbations:
         scores = [score(outcome, measure) if outcome else None for measure in ("accuracy", "macro_f1")]
-        rows.append([what, *scores, number(losses.get(what))])
+        rows.append([what, *scores, number(loss)])
         if why_not:
             notes.append(f"{what}, the chain gives no labels: {why_not}")
     return Grid("robustness", "On another device", ["Test data", "Accuracy", "F1", "Points of F1 lost"], rows, notes)
@@ -127,7 +119,7 @@ def verdict(audit: Audit) -> list[str]:
         )
     if audit.duplicates and not split_apart:
         lines.append("The data has duplicates, but this protocol never puts their copies on two sides.")
-    if costly := [f"{what}: {points:.1f}." for what, points in _losses(audit).items() if points > NOTABLE_LOSS]:
+    if costly := [f"{what}: {loss:.1f}." for what, _, loss, _ in audit.perturbations if (loss or 0) > NOTABLE_LOSS]:
         lines.append(f"Another device would cost these points of macro-F1. {' '.join(costly)}")
     return lines
 

@@ -1,17 +1,14 @@
 """The tables, pictures and sentence on a run's timelines."""
 
 from collections.abc import Iterator
-from statistics import fmean
 from typing import Any
 
 import numpy as np
 
 from harx.chain.prepare import UNSEEN
-from harx.chain.scoring import AFTER, BEFORE, UNCALIBRATED, WITH_UNKNOWN, Record, Scored
-from harx.evaluation.events import Spans
+from harx.chain.scoring import AFTER, BEFORE, UNCALIBRATED, WITH_UNKNOWN, Record
 from harx.experiments.row import Row, caveats
-from harx.experiments.timelines.continuous import Continuous
-from harx.experiments.timelines.open_set import METHODS
+from harx.experiments.timelines.continuous import TimelineEvaluation
 from harx.report import drawing, timeline_drawing
 from harx.report.document import Picture
 from harx.report.grids import Cell, Grid, Number, number
@@ -47,7 +44,7 @@ _OPEN_SET = {
 }
 _BASELINE = "confidence"
 
-Timed = list[tuple[Row, Continuous]]
+Timed = list[tuple[Row, TimelineEvaluation]]
 
 
 def _with_timelines(rows: list[Row]) -> Timed:
@@ -102,25 +99,20 @@ def _numbers(record: Record, keys: Any, digits: int = 1) -> list[Cell]:
     return [number(record[key], digits) for key in keys]
 
 
-def _over_time(continuous: Continuous) -> list[list[Cell]]:
+def _over_time(continuous: TimelineEvaluation) -> list[list[Cell]]:
     return [[STAGES[record["stage"]], *_numbers(record, _OVER_TIME)] for record in continuous.scores]
 
 
-def _bouts(continuous: Continuous) -> list[list[Cell]]:
+def _bouts(continuous: TimelineEvaluation) -> list[list[Cell]]:
     scores = [record for record in continuous.scores if record["stage"] != UNCALIBRATED and record["bouts"]]
     return [[STAGES[own["stage"]], *_numbers(own, _BOUT_COUNTS, 0), number(own["event_f1"], 1)] for own in scores]
 
 
-def _by_method(continuous: Continuous) -> list[list[Cell]]:
-    lines: list[list[Cell]] = []
-    for method in METHODS if continuous.left_out else ():
-        own = [record for record in continuous.left_out if record["method"] == method]
-        columns = [[record[key] for record in own if record[key] is not None] for key in _OPEN_SET]
-        lines.append([method, *(Number(fmean(values), 1) if values else None for values in columns)])
-    return lines
+def _by_method(continuous: TimelineEvaluation) -> list[list[Cell]]:
+    return [[method, *_numbers(means, _OPEN_SET)] for method, means in continuous.by_method.items()]
 
 
-def _by_left_out(continuous: Continuous) -> list[list[Cell]]:
+def _by_left_out(continuous: TimelineEvaluation) -> list[list[Cell]]:
     chosen = [record for record in continuous.left_out if record["method"] == continuous.settings.unknown_by]
     baseline = [record for record in continuous.left_out if record["method"] == _BASELINE]
     return [
@@ -147,13 +139,13 @@ def detail(row: Row) -> Iterator[Grid | Picture]:
         if not continuous.stages:
             return
         yield _minutes(row, continuous)
-        if continuous.course.real_order:
+        if continuous.windows.real_order:
             yield _two_subjects(row, continuous)
         if continuous.protocol == UNSEEN:
             yield _reliability(row, continuous)
 
 
-def _minutes(row: Row, continuous: Continuous) -> Grid:
+def _minutes(row: Row, continuous: TimelineEvaluation) -> Grid:
     stages = [name for name in continuous.stages if name != UNCALIBRATED]
     lines: dict[str, list[Cell]] = {}
     for record in continuous.activities:
@@ -164,35 +156,23 @@ def _minutes(row: Row, continuous: Continuous) -> Grid:
     return Grid(f"{row.table.id}.minutes", "The timeline's total minutes", header, list(lines.values()), notes)
 
 
-def _two_subjects(row: Row, continuous: Continuous) -> Picture:
+def _two_subjects(row: Row, continuous: TimelineEvaluation) -> Picture:
     *_, final = continuous.stages.values()
     accuracy = final.accuracy_by_subject
     worst_first = sorted(accuracy, key=lambda subject: accuracy[subject])
     shown = {worst_first[0]: "The worst subject", worst_first[len(worst_first) // 2]: "A typical subject"}
-    timelines = {"True": continuous.course.truth}
+    timelines = {"True": continuous.windows.truth}
     timelines |= {STAGES[name]: own.bouts for name, own in continuous.stages.items() if name != UNCALIBRATED}
     panels = {}
     for subject, title in reversed(shown.items()):
-        spans = {name: _of_subject(bouts, subject, final) for name, bouts in timelines.items()}
+        spans = {name: final.minutes_of(bouts, subject) for name, bouts in timelines.items()}
         panels[f"{title} ({subject}): right {accuracy[subject]:.0f}% of the time"] = spans
     png = drawing.render(timeline_drawing.true_above_predicted, final.labels.activities, panels)
     caption = "True above predicted, with each subject's recordings end to end. The typical subject is the median."
     return Picture("main.timeline", caption, png, row.caveat)
 
 
-def _of_subject(bouts: Spans, subject: str, scored: Scored) -> timeline_drawing.Bouts:
-    recordings = scored.course.segments.recordings
-    is_own = np.array([entry.subject == subject for entry in recordings.entries])
-    others_before = np.cumsum(np.diff(recordings.offsets) * ~is_own)  # samples
-    recording = np.searchsorted(recordings.offsets, bouts.start, side="right") - 1
-    minutes = np.column_stack([bouts.start - others_before[recording], bouts.end - bouts.start]) / recordings.rate / 60
-    return {
-        name: minutes[is_own[recording] & (bouts.activity == code)].round(5).tolist()
-        for code, name in enumerate(scored.labels.activities)
-    }
-
-
-def _reliability(row: Row, continuous: Continuous) -> Picture:
+def _reliability(row: Row, continuous: TimelineEvaluation) -> Picture:
     stages = list(continuous.stages.values())
     series = {}
     for name, scored in (("The classifier", stages[0]), ("The timeline", stages[-1])):

@@ -6,7 +6,6 @@ from typing import Any
 
 import numpy as np
 
-from harx.chain import tasks
 from harx.chain.prepare import AS_SPECIFIED
 from harx.core.recordings import Recordings
 from harx.evaluation.outcome import Outcome
@@ -156,7 +155,7 @@ def _discriminant_directions(row: Row, outcome: Outcome, selectors: tuple[Any, .
     """`selectors` is the first fold's chain, as far as the one that projects."""
     first_fold = outcome.rows[outcome.fold == outcome.fold[0]]
     windows = _thinned(first_fold, _MOST_POINTS)
-    projected = tasks.reduce(selectors, row.matrix.load()[windows])
+    projected = row.features_after(selectors, windows)
     coordinates = projected[:, :_MOST_DIRECTIONS].round(6)
     activities = outcome.segments.activity[windows]
     points = {str(name): coordinates[activities == name].tolist() for name in np.unique(activities)}

@@ -9,9 +9,7 @@ import numpy as np
 from harx.chain import prepare
 from harx.chain.prepare import AS_SPECIFIED
 from harx.core.errors import listing
-from harx.evaluation.metrics import margins, per_class
 from harx.evaluation.summary import Summary
-from harx.evaluation.uncertainty import seed_reach
 from harx.experiments.papers.scoreboard import POINTS
 from harx.experiments.results import Results
 from harx.experiments.row import Row
@@ -23,6 +21,7 @@ from harx.spec.tables import MEASURES, Origin
 PUBLISHED = "Published"
 SPECIFIED = "As specified"
 UNSEEN = "Unseen subjects"
+_SOURCES = {None: PUBLISHED, AS_SPECIFIED: SPECIFIED, prepare.UNSEEN: UNSEEN}  # by protocol
 WRITTEN = "Paper as written"  # a fourth, in a reading's table
 LEADS = "*"
 TRAILS = "†"
@@ -77,7 +76,7 @@ class Grid:
     stub: int = 1  # how many columns name the row
 
 
-class _Entry(NamedTuple):
+class _PlacedCell(NamedTuple):
     """A cell that a layout gives for a variant, and where it goes."""
 
     line: Labels  # what tells its line from the variant's other lines, as in (("Activity", "walking"),)
@@ -175,12 +174,11 @@ def _on_seeds(rows: list[Row]) -> str:
     counts = sorted({row.variant.experiment.seeds for row in rows})
     if counts != [1]:
         return f"Scores are means over {' or '.join(map(str, counts))} seeds."
-    outcomes = [summary.first for row in rows if row.random for summary in row.outcomes.values()]
-    reaches = [seed_reach(outcome.measures["accuracy"], len(np.unique(outcome.rows))) for outcome in outcomes]
-    if max(reaches, default=0) <= POINTS:
+    reach = max(row.seed_reach for row in rows)
+    if reach <= POINTS:
         return ""
     return (
-        f"This is one seed on few samples: another may move an accuracy by up to about {max(reaches):.0f} points. "
+        f"This is one seed on few samples: another may move an accuracy by up to about {reach:.0f} points. "
         "For a steadier mean, set seeds: 10."
     )
 
@@ -193,21 +191,11 @@ def _activities(row: Row) -> tuple[str, ...]:
     return row.specified.segments.recordings.activities
 
 
-def distinct_outcomes(row: Row) -> dict[str, Summary]:
-    """By source, without the unseen-subjects outcome where it is the specified one again."""
-    outcomes = {}
-    if AS_SPECIFIED in row.outcomes:
-        outcomes[SPECIFIED] = row.outcomes[AS_SPECIFIED]
-    if row.unseen and not _specified_is_unseen(row):
-        outcomes[UNSEEN] = row.unseen
-    return outcomes
-
-
 def _heading(measure: str, source: str) -> str:
     return f"{MEASURES[measure]}, {source.lower()}"
 
 
-def _lay_out(row: Row, rows: list[Row], written: Row | None) -> Iterator[_Entry]:
+def _lay_out(row: Row, rows: list[Row], written: Row | None) -> Iterator[_PlacedCell]:
     """`written` is the row that a reading's row changes."""
     if row.table.show == ("classes",):
         return _lay_out_classes(row)
@@ -218,14 +206,14 @@ def _lay_out(row: Row, rows: list[Row], written: Row | None) -> Iterator[_Entry]
     return _lay_out_variant(row, rows, written)
 
 
-def _lay_out_only_variant(row: Row, written: Row | None) -> Iterator[_Entry]:
+def _lay_out_only_variant(row: Row, written: Row | None) -> Iterator[_PlacedCell]:
     """A line for each measure, and a column for each source."""
     for measure in row.table.show:
         for source, cell in _scores_by_source(row, measure, row, written).items():
-            yield _Entry((("Measure", MEASURES[measure]),), source, cell)
+            yield _PlacedCell((("Measure", MEASURES[measure]),), source, cell)
 
 
-def _lay_out_variant(row: Row, rows: list[Row], written: Row | None) -> Iterator[_Entry]:
+def _lay_out_variant(row: Row, rows: list[Row], written: Row | None) -> Iterator[_PlacedCell]:
     """One line, with a column for each measure and source."""
     show = row.table.show
     is_wide = len(show) > 1 or bool(row.table.across)
@@ -236,7 +224,7 @@ def _lay_out_variant(row: Row, rows: list[Row], written: Row | None) -> Iterator
             if source == SPECIFIED and omit_specified:
                 continue
             column = source if show == ("accuracy",) else _heading(measure, source)
-            yield _Entry((), column, cell)
+            yield _PlacedCell((), column, cell)
 
 
 def _scores_by_source(row: Row, measure: str, first: Row, written: Row | None) -> dict[str, Number | None]:
@@ -271,33 +259,25 @@ def _ratio(cell: Number | None, baseline: Number | None, digits: int) -> Number 
     return number(cell.value / baseline.value, digits)
 
 
-def _lay_out_classes(row: Row) -> Iterator[_Entry]:
+def _lay_out_classes(row: Row) -> Iterator[_PlacedCell]:
     """A line for each activity, with its precision, recall and F1 from each source."""
     by_source = {PUBLISHED: row.variant.published}
-    for source, outcome in distinct_outcomes(row).items():
-        by_source[source] = {name: by_seed.mean(axis=0) for name, by_seed in outcome.class_scores.items()}
+    for protocol, outcome in row.outcomes.items():
+        by_source[_SOURCES[protocol]] = outcome.mean_class_scores
     for i, activity in enumerate(_activities(row)):
         for measure in ("precision", "recall", "macro_f1"):
             for source, measures in by_source.items():
                 cell = number(measures[measure][i]) if measure in measures else None
-                yield _Entry((("Activity", activity),), _heading(measure, source), cell)
+                yield _PlacedCell((("Activity", activity),), _heading(measure, source), cell)
 
 
-def _lay_out_confusion(row: Row) -> Iterator[_Entry]:
+def _lay_out_confusion(row: Row) -> Iterator[_PlacedCell]:
     """Each source's matrix below the last, with each activity's scores to the right of its counts."""
     activities = _activities(row)
-    matrices = {}
-    if "confusion" in row.variant.published:
-        matrices[PUBLISHED] = np.array(row.variant.published["confusion"])
-    for source, outcome in distinct_outcomes(row).items():
-        matrices[source] = outcome.confusions.mean(axis=0)
-    for source, counts in matrices.items():
-        shown_totals = matrices.get(PUBLISHED, counts).sum(axis=1)
-        class_scores = per_class(*margins(counts))
+    for protocol, (counts, class_scores) in row.confusions.items():
         for i, true in enumerate(activities):
-            line = (("Source", source), ("True", true))
-            scaled = counts[i] * shown_totals[i] / max(1, counts[i].sum())
-            for predicted, count in zip(activities, scaled, strict=True):
-                yield _Entry(line, predicted, number(count, digits=0))
+            line = (("Source", _SOURCES[protocol]), ("True", true))
+            for predicted, count in zip(activities, counts[i], strict=True):
+                yield _PlacedCell(line, predicted, number(count, digits=0))
             for measure, values in class_scores.items():
-                yield _Entry(line, f"{MEASURES[measure]} (%)", number(values[i], digits=1))
+                yield _PlacedCell(line, f"{MEASURES[measure]} (%)", number(values[i], digits=1))

@@ -2,7 +2,7 @@
 
 from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.summary import Summary
-from harx.experiments.papers.scoreboard import compare
+from harx.experiments.papers.scoreboard import Comparison
 from harx.experiments.results import Results
 from harx.experiments.row import Row
 from harx.report import continuous, findings
@@ -11,21 +11,20 @@ from harx.report import continuous, findings
 def of_run(results: Results) -> list[str]:
     """The sentences that lead a report: on the first experiment, and then on all that was published."""
     first = results.rows[0]
-    opening, *rest = _of_row(first, results.spec.published_seeds)
+    opening, *rest = _of_row(first, results)
     # In a sweep, or with --table, the first experiment is not the base, so the report says which it is.
     prefix = f"{first.variant.name}: " if first.variant.labels else ""
     lines = [results.spec.note, prefix + opening, *rest, *findings.tally(results), *results.caveats]
     return [line for line in lines if line]
 
 
-def _of_row(row: Row, published_seeds: int) -> list[str]:
+def _of_row(row: Row, results: Results) -> list[str]:
     specified = row.outcomes.get(AS_SPECIFIED)
     if specified is None:
         return [f"The experiment failed: {row.failure}"]
     lines = []
-    published = row.variant.published.get("accuracy")
-    if published is not None:
-        lines.append(_beside_the_paper(specified, published, published_seeds))
+    if row.variant.published.get("accuracy") is not None:
+        lines.append(_beside_the_paper(specified, results.beside_published(row)))
     elif row.unseen is not specified:
         lines.append(f"As specified, the accuracy is {_accuracy(specified)}.")
     if row.unseen:
@@ -36,8 +35,8 @@ def _of_row(row: Row, published_seeds: int) -> list[str]:
     return lines
 
 
-def _beside_the_paper(summary: Summary, published: float, published_seeds: int) -> str:
-    comparison = compare("accuracy", published, summary.values("accuracy"), published_seeds)
+def _beside_the_paper(summary: Summary, comparison: Comparison) -> str:
+    published = comparison.published
     side = "above" if comparison.ours > published else "below"
     words = "that reproduces it" if comparison.lands else f"{comparison.gap:.1f} points {side} the paper"
     return f"The paper reports {published:.1f}% accuracy, and its protocol gives {_accuracy(summary)} here: {words}."

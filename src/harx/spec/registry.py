@@ -13,7 +13,7 @@ from harx.core.errors import HarxWarning, InputError, suggest
 from harx.core.lists import Names
 
 
-class Home(NamedTuple):
+class Section(NamedTuple):
     """Where the components of a section live. These are names, so that a stage is imported only when it is needed."""
 
     module: str  # or a package, whose modules are all searched
@@ -21,16 +21,16 @@ class Home(NamedTuple):
 
 
 SECTIONS = {
-    "dataset": Home("harx.datasets", "harx.datasets.base.Dataset"),
-    "preprocess": Home("harx.preprocess", "harx.preprocess.base.Preprocessor"),
-    "segmentation": Home("harx.segmentation", "harx.segmentation.cutting.Segmenter"),
-    "balance": Home("harx.segmentation", "harx.segmentation.balance.Balancer"),
-    "augment": Home("harx.segmentation.augmentation", "harx.segmentation.augmentation.Augmenter"),
-    "features": Home("harx.features", "harx.features.base.Family"),
-    "selector": Home("harx.selection", "harx.selection.base.Reducer"),
-    "classifier": Home("harx.classifiers", "harx.classifiers.base.Classifier"),
-    "timeline": Home("harx.timeline.settings", "harx.timeline.settings.Settings"),
-    "cv": Home("harx.evaluation.splits", "harx.evaluation.splits.Splitter"),
+    "dataset": Section("harx.datasets", "harx.datasets.base.Dataset"),
+    "preprocess": Section("harx.preprocess", "harx.preprocess.base.Preprocessor"),
+    "segmentation": Section("harx.segmentation", "harx.segmentation.cutting.Segmenter"),
+    "balance": Section("harx.segmentation", "harx.segmentation.balance.Balancer"),
+    "augment": Section("harx.segmentation.augmentation", "harx.segmentation.augmentation.Augmenter"),
+    "features": Section("harx.features", "harx.features.base.Family"),
+    "selector": Section("harx.selection", "harx.selection.base.Reducer"),
+    "classifier": Section("harx.classifiers", "harx.classifiers.base.Classifier"),
+    "timeline": Section("harx.timeline.settings", "harx.timeline.settings.Settings"),
+    "cv": Section("harx.evaluation.splits", "harx.evaluation.splits.Splitter"),
 }
 CHAINS = ("preprocess", "features", "selector")  # sections that take a list
 OPTIONAL = ("preprocess", "balance", "augment", "selector", "timeline")  # sections that may be `none`
@@ -48,9 +48,9 @@ OPTIONS = {
 @cache
 def components(section: str) -> dict[str, Any]:
     """The classes that a section may name, by name, in alphabetical order."""
-    home = SECTIONS[section]
-    base = pkgutil.resolve_name(home.base_class)
-    found = _built_in(home.module, base)
+    module, base_class = SECTIONS[section]
+    base = pkgutil.resolve_name(base_class)
+    found = _built_in(module, base)
     for point in entry_points(group=f"harx.{section}"):
         try:
             cls = point.load()
@@ -62,10 +62,10 @@ def components(section: str) -> dict[str, Any]:
     return dict(sorted(found.items()))
 
 
-def _built_in(home: str, base: type) -> dict[str, Any]:
+def _built_in(package: str, base: type) -> dict[str, Any]:
     """The subclasses of `base` that declare a name of their own."""
     found = {}
-    for module in _with_submodules(home):
+    for module in _with_submodules(package):
         for member in vars(module).values():
             if isinstance(member, type) and issubclass(member, base) and "name" in vars(member):
                 found[vars(member)["name"]] = member

@@ -98,7 +98,9 @@ def _spread_out(items: np.ndarray, most: int) -> np.ndarray:
 
 
 def _standardised(X: np.ndarray, centre: np.ndarray, scale: np.ndarray) -> np.ndarray:
-    return ((X - centre) / scale).clip(-CLIP, CLIP).astype(np.float32)
+    scaled = X - centre
+    scaled /= scale
+    return scaled.clip(-CLIP, CLIP, out=scaled).astype(np.float32)
 
 
 def _unit_length(X: np.ndarray) -> np.ndarray:

@@ -1,7 +1,6 @@
 """Walk from a spec's protocol down to unseen subjects, closing one leak at a time, and measure what each was worth."""
 
 from dataclasses import dataclass, replace
-from itertools import islice
 from typing import NamedTuple
 
 import numpy as np
@@ -15,7 +14,7 @@ from harx.evaluation import leakage
 from harx.evaluation.splits import deal_recordings
 from harx.evaluation.summary import Summary
 from harx.experiments.audit.leaks import MOST_REPEATS, OVERLAP, RECORDING, SELECTOR, SUBJECT, TRAINING_ROWS, LeakFinder
-from harx.experiments.audit.robustness import Mishap, try_mishaps
+from harx.experiments.audit.robustness import Perturbation, try_perturbations
 from harx.spec.experiment import Experiment
 from harx.spec.load import Spec
 
@@ -49,7 +48,7 @@ class Audit:
     shuffled: Summary
     recordings: Recordings
     duplicates: list[Duplicated]
-    mishaps: list[Mishap]  # under the last rung's protocol and the first seed
+    perturbations: list[Perturbation]  # under the last rung's protocol and the first seed
     notes: list[str]
 
     @property
@@ -65,12 +64,12 @@ class Audit:
         return bool(self.shuffled.measures["accuracy"] > self.chance + 2 + 3 * error)
 
 
-class _Step(NamedTuple):
+class _PlannedRung(NamedTuple):
     protocol: str
     trial: Trial
 
 
-class _Descent:
+class _LadderPlan:
     """Plans one seed's rungs: a step for each leak that the protocol is open to, by the leak that it closes."""
 
     def __init__(self, experiment: Experiment, finder: LeakFinder) -> None:
@@ -81,22 +80,22 @@ class _Descent:
         noise = finder.preparer.trials(replace(experiment, shuffle_labels=True))[AS_SPECIFIED]
         self.noise = replace(noise, splits=noise.splits[: len(specified.splits)])
         self.shares = finder.shares(specified)
-        self.steps = {FIRST: _Step("As specified", specified)}
+        self.steps = {FIRST: _PlannedRung("As specified", specified)}
         self._places = finder.places(specified)
         if TRAINING_ROWS in self.shares:
             specified = replace(
                 specified, splits=[(train, np.setdiff1d(test, train)) for train, test in specified.splits]
             )
-            self.steps[TRAINING_ROWS] = _Step("Only held-out rows scored", specified)
+            self.steps[TRAINING_ROWS] = _PlannedRung("Only held-out rows scored", specified)
         self._inside_folds = replace(specified, experiment=specified.experiment.inside_folds())
         if SELECTOR in self.shares:
-            self.steps[SELECTOR] = _Step("Selectors fitted inside the fold", self._inside_folds)
+            self.steps[SELECTOR] = _PlannedRung("Selectors fitted inside the fold", self._inside_folds)
         if OVERLAP in self.shares:
             self._close_overlap()
         if RECORDING in self.shares:
             self._hold_out_recordings()
         if SUBJECT in self.shares and unseen:
-            self.steps[SUBJECT] = _Step("Unseen subjects", unseen)
+            self.steps[SUBJECT] = _PlannedRung("Unseen subjects", unseen)
 
     def _first_repeats(self, trial: Trial) -> Trial:
         repeated = sum(len(test) for _, test in trial.splits) > len(trial.segments)
@@ -121,8 +120,8 @@ class _Descent:
                 "Nearly every training window overlaps a test window, so overlap is counted with the next step."
             )
             return
-        self.steps[CONTROL] = _Step("Control: as few training windows as below", replace(trial, splits=control))
-        self.steps[OVERLAP] = _Step("No training window overlaps a test window", replace(trial, splits=purged))
+        self.steps[CONTROL] = _PlannedRung("Control: as few training windows as below", replace(trial, splits=control))
+        self.steps[OVERLAP] = _PlannedRung("No training window overlaps a test window", replace(trial, splits=purged))
         self.notes.append("Overlap is worth the control less the row below it, and the next step starts from there.")
 
     def _hold_out_recordings(self) -> None:
@@ -132,23 +131,27 @@ class _Descent:
             self.notes.append("Each subject has one recording, so recording and subject cannot be told apart.")
             return
         splits = deal_recordings(trial.segments, self._places.stream, min(UNSEEN_FOLDS, streams))
-        self.steps[RECORDING] = _Step("Whole recordings held out", replace(trial, splits=splits))
+        self.steps[RECORDING] = _PlannedRung("Whole recordings held out", replace(trial, splits=splits))
 
 
 def audit(spec: Spec, preparer: Preparer, learner: Learner) -> Audit:
     """Audit the first variant of the spec's first table. Every score is a mean over its seeds."""
     finder = LeakFinder(preparer)
-    descents = [_Descent(experiment, finder) for experiment in spec.base.repeats()]
-    first = descents[0]
+    plans = [_LadderPlan(experiment, finder) for experiment in spec.base.repeats()]
+    first = plans[0]
     specified = first.steps[FIRST].trial
     learner.matrix(specified.experiment, specified.segments)  # Wrong features stop the audit before its long work.
     # A leak may by chance touch no window under some seed, and that seed then has no such step.
-    due = {cause: [own.steps[cause].trial for own in descents if cause in own.steps] for cause in first.steps}
-    outcomes = _scored(due | {SHUFFLED: [own.noise for own in descents]}, learner)
+    due = {cause: [own.steps[cause].trial for own in plans if cause in own.steps] for cause in first.steps}
+    outcomes = {}
+    for cause, by_seed in learner.score(due | {SHUFFLED: [own.noise for own in plans]}).items():
+        if isinstance(by_seed, Failure):
+            raise RuntimeError(f"the audit's step for {cause} failed: {by_seed.message}")
+        outcomes[cause] = Summary(by_seed)
     raw = preparer.recordings(spec.base.dataset)
     notes = [*specified.segments.recordings.notes, *first.notes]
-    if len(descents) > 1:
-        notes.append(f"Scores are means over {len(descents)} seeds.")
+    if len(plans) > 1:
+        notes.append(f"Scores are means over {len(plans)} seeds.")
     return Audit(
         spec,
         ladder=_ladder(first.steps, outcomes),
@@ -156,25 +159,12 @@ def audit(spec: Spec, preparer: Preparer, learner: Learner) -> Audit:
         shuffled=outcomes[SHUFFLED],
         recordings=raw,
         duplicates=_duplicates(specified, raw, finder),
-        mishaps=try_mishaps(list(first.steps.values())[-1].trial, preparer, learner),
+        perturbations=try_perturbations(list(first.steps.values())[-1].trial, preparer, learner),
         notes=notes,
     )
 
 
-def _scored(trials: dict[str, list[Trial]], learner: Learner) -> dict[str, Summary]:
-    every_outcome = iter(learner.score([trial for by_seed in trials.values() for trial in by_seed]))
-    summaries = {}
-    for cause, by_seed in trials.items():
-        outcomes = []
-        for outcome in islice(every_outcome, len(by_seed)):
-            if isinstance(outcome, Failure):
-                raise RuntimeError(f"the audit's step for {cause} failed: {outcome.message}")
-            outcomes.append(outcome)
-        summaries[cause] = Summary(tuple(outcomes))
-    return summaries
-
-
-def _ladder(steps: dict[str, _Step], outcomes: dict[str, Summary]) -> list[Rung]:
+def _ladder(steps: dict[str, _PlannedRung], outcomes: dict[str, Summary]) -> list[Rung]:
     accuracy = {cause: outcome.measures["accuracy"] for cause, outcome in outcomes.items()}
     level = accuracy[FIRST]  # less the leaks that are closed so far
     ladder = []

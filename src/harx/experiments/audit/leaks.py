@@ -34,7 +34,7 @@ class LeakFinder:
         self.streams = memoised(_streams)
 
     def places(self, trial: Trial) -> Places:
-        # Filters change the ends of a piece, so the pieces are matched as they came.
+        # Filters change the ends of a recording, so the recordings are matched as they came.
         raw = self.preparer.recordings(trial.experiment.dataset)
         segments = trial.segments
         stream_of_recording, origin_of_recording = self.streams(raw)

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from harx.chain import tasks
-from harx.chain.folds import Fold, pool
+from harx.chain.folds import Fold, first_failure, folds_of, pool
 from harx.chain.learn import Learner
 from harx.chain.matrix import Matrix, extract
 from harx.chain.prepare import Preparer, Trial
@@ -15,7 +15,6 @@ from harx.core import fitting
 from harx.core.channels import triads
 from harx.core.errors import InputError
 from harx.core.recordings import Recordings
-from harx.engine.workers import Failure
 from harx.evaluation.outcome import Outcome
 from harx.evaluation.summary import Summary
 from harx.segmentation.segments import Segments
@@ -25,13 +24,14 @@ UNCHANGED = "As recorded"
 SLOWER = 2  # times
 
 
-class Mishap(NamedTuple):
+class Perturbation(NamedTuple):
     what: str
     outcome: Summary | None  # None if the chain cannot label such data
+    loss: float | None = None  # in points of macro-F1
     why_not: str = ""
 
 
-def _mishaps(raw: Recordings, seed: int) -> dict[str, tuple[Step, ...]]:
+def _perturbations(raw: Recordings, seed: int) -> dict[str, tuple[Step, ...]]:
     def step(name: str, **params: object) -> Step:
         return make_step("preprocess", {"name": name, **params})
 
@@ -51,22 +51,23 @@ def _mishaps(raw: Recordings, seed: int) -> dict[str, tuple[Step, ...]]:
     return found
 
 
-def try_mishaps(trial: Trial, preparer: Preparer, learner: Learner) -> list[Mishap]:
-    """The trial's own models on its test windows, as recorded and after each mishap. Nothing is trained on those."""
+def try_perturbations(trial: Trial, preparer: Preparer, learner: Learner) -> list[Perturbation]:
+    """The trial's own models on its test windows, as recorded and after each perturbation, with no retraining."""
     experiment = trial.experiment
-    folds = [Fold(experiment, trial.segments, *split) for split in trial.splits]
+    folds = folds_of(trial)
     learner.fit(folds, keep=True)
+    if failure := first_failure(folds):
+        raise RuntimeError(f"the audit's models failed: {failure.message}")
     unchanged = pool(folds)
-    if isinstance(unchanged, Failure):
-        raise RuntimeError(f"the audit's models failed: {unchanged.message}")
-    found = [Mishap(UNCHANGED, Summary((unchanged,)))]
-    for what, steps in _mishaps(preparer.recordings(experiment.dataset), experiment.seed).items():
+    found = [Perturbation(UNCHANGED, Summary((unchanged,)))]
+    for what, steps in _perturbations(preparer.recordings(experiment.dataset), experiment.seed).items():
         try:
             segments = preparer.segments(replace(experiment, preprocess=(*steps, *experiment.preprocess), balance=None))
             outcome = _tested_on(segments, folds, learner)
-            found.append(Mishap(what, Summary((outcome,))))
+            loss = unchanged.measures["macro_f1"] - outcome.measures["macro_f1"]
+            found.append(Perturbation(what, Summary((outcome,)), loss))
         except InputError as error:
-            found.append(Mishap(what, None, str(error)))
+            found.append(Perturbation(what, None, why_not=str(error)))
     return found
 
 
@@ -85,9 +86,7 @@ def _tested_on(segments: Segments, folds: list[Fold], learner: Learner) -> Outco
         labels = fitting.predict(fold.tested.model, inputs, segments.recording[rows])
         tested = fold.tested._replace(predicted=np.searchsorted(fold.tested.classes, labels))
         retested.append(replace(fold, segments=segments, test=rows, tested=tested))
-    outcome = pool(retested)
-    assert isinstance(outcome, Outcome)
-    return outcome
+    return pool(retested)
 
 
 def _nearest(segments: Segments, wanted: Segments) -> np.ndarray:

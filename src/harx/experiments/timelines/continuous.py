@@ -7,10 +7,10 @@ from typing import Any
 
 import numpy as np
 
-from harx.chain.continuous import Course
+from harx.chain.continuous import ContinuousWindows
 from harx.chain.prepare import UNSEEN, Trial
-from harx.chain.scoring import UNCALIBRATED, Record, Scored, label_course, settings_by_stage
-from harx.chain.staging import StagedFold, methods_for
+from harx.chain.scoring import UNCALIBRATED, Record, ScoredTimeline, label_windows, settings_by_stage
+from harx.chain.staging import NestedFold, novelty_methods_for
 from harx.core.errors import InputError, at
 from harx.engine.workers import Failure
 from harx.experiments.timelines import open_set
@@ -19,37 +19,37 @@ from harx.timeline.settings import Settings
 SAME_SUBJECT = "same_subject"
 
 
-class Continuous:
+class TimelineEvaluation:
     """The folds that score one variant's timeline under each of its seeds. Ask for scores once they are fitted."""
 
-    def __init__(self, trials: Sequence[Trial], course: Course) -> None:
+    def __init__(self, trials: Sequence[Trial], windows: ContinuousWindows) -> None:
         """`trials` keep subjects apart, if there are several."""
         step = trials[0].experiment.timeline
         assert step is not None
-        self.course = course
+        self.windows = windows
         self.settings: Settings = step.build()
         self.protocol = SAME_SUBJECT if trials[0].shares_subjects else UNSEEN
         self._by_seed = [self._folds_of(trial) for trial in trials]
         with at(step.where):
-            left_out = open_set.activities_to_leave_out(self.settings, course.segments.recordings.activities)
+            left_out = open_set.activities_to_leave_out(self.settings, windows.segments.recordings.activities)
             if left_out and self.protocol != UNSEEN:
                 raise InputError("leave_out is scored on unseen subjects, and there is only one. Remove it.")
         self._left_out = [
             {name: [open_set.without(name, fold) for fold in folds] for name in left_out} for folds in self._by_seed
         ]
 
-    def _folds_of(self, trial: Trial) -> list[StagedFold]:
+    def _folds_of(self, trial: Trial) -> list[NestedFold]:
         """One subject has a single fold that trains on everything, and is scored by its inner folds."""
-        subject = self.course.segments.subject
+        subject = self.windows.segments.subject
         splits = [(np.arange(len(subject)), np.arange(0))]
         if self.protocol == UNSEEN:
             tested = [np.isin(subject, trial.segments.subject[test]) for _, test in trial.splits]
             splits = [(np.flatnonzero(~is_tested), np.flatnonzero(is_tested)) for is_tested in tested]
         experiment = trial.experiment.inside_folds()
-        return [StagedFold(experiment, self.course, *split, methods_for(self.settings)) for split in splits]
+        return [NestedFold(experiment, self.windows, *split, novelty_methods_for(self.settings)) for split in splits]
 
     @property
-    def folds(self) -> list[StagedFold]:
+    def folds(self) -> list[NestedFold]:
         left_out = [folds for by_activity in self._left_out for folds in by_activity.values()]
         return [fold for folds in (*self._by_seed, *left_out) for fold in folds]
 
@@ -60,7 +60,7 @@ class Continuous:
     @property
     def notes(self) -> list[str]:
         notes = [note for fold in self._by_seed[0] for note in fold.notes]
-        if not self.course.real_order:
+        if not self.windows.real_order:
             notes.append(
                 "Most recordings hold one activity, so there is no day to score smoothing or bouts on. For unknown, "
                 "each subject's recordings are cut into half minutes and shuffled."
@@ -73,19 +73,21 @@ class Continuous:
         return list(dict.fromkeys(notes))
 
     @cached_property
-    def _scored(self) -> list[dict[str, Scored]]:
-        stages = settings_by_stage(self.settings, self.course.real_order)
+    def _scored(self) -> list[dict[str, ScoredTimeline]]:
+        stages = settings_by_stage(self.settings, self.windows.real_order)
         by_seed = []
         for folds in self._by_seed:
             if self.protocol == UNSEEN:
-                parts = [(fold, fold.tested) for fold in folds]
+                by_fold = [(fold, fold.tested) for fold in folds]
             else:
-                parts = [(fold, fold.held_out) for fold in folds if fold.inner]
-            by_seed.append({name: label_course(parts, settings) for name, settings in stages.items()} if parts else {})
+                by_fold = [(fold, fold.held_out) for fold in folds if fold.inner]
+            by_seed.append(
+                {name: label_windows(by_fold, settings) for name, settings in stages.items()} if by_fold else {}
+            )
         return by_seed
 
     @property
-    def stages(self) -> dict[str, Scored]:
+    def stages(self) -> dict[str, ScoredTimeline]:
         """Under the first seed."""
         return self._scored[0]
 
@@ -112,9 +114,22 @@ class Continuous:
             by_seed.append([record for records in own for record in records])
         return _mean_over_seeds(by_seed)
 
+    @property
+    def by_method(self) -> dict[str, Record]:
+        """For each method of marking what is unknown, its means over the activities that were left out."""
+        methods = dict.fromkeys(record["method"] for record in self.left_out)
+        of_any_activity = [record | {"left_out": ""} for record in self.left_out]
+        return {method: _mean([own for own in of_any_activity if own["method"] == method]) for method in methods}
+
 
 def _mean_over_seeds(by_seed: list[list[Record]]) -> list[Record]:
+    return [_mean(alike) for alike in zip(*by_seed, strict=True)]
+
+
+def _mean(records: Sequence[Record]) -> Record:
+    """A value that all the records share is kept as it is. Of the others, those that are None are left out."""
+
     def mean(values: list[Any]) -> Any:
         return values[0] if len(set(values)) == 1 else fmean(value for value in values if value is not None)
 
-    return [{key: mean([own[key] for own in alike]) for key in alike[0]} for alike in zip(*by_seed, strict=True)]
+    return {key: mean([record[key] for record in records]) for key in records[0]}

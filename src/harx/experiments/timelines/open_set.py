@@ -5,7 +5,7 @@ from typing import Any, get_args
 
 import numpy as np
 
-from harx.chain.staging import StagedFold
+from harx.chain.staging import NestedFold
 from harx.core.errors import InputError, suggest
 from harx.timeline import unknown
 from harx.timeline.pieces import reach, run_numbers
@@ -28,15 +28,15 @@ def activities_to_leave_out(settings: Settings, activities: Sequence[str]) -> li
     return list(dict.fromkeys(settings.leave_out))
 
 
-def without(activity: str, whole: StagedFold) -> StagedFold:
-    train = whole.train[whole.course.segments.activity[whole.train] != activity]
-    return StagedFold(whole.experiment, whole.course, train, whole.test, METHODS)
+def without(activity: str, whole: NestedFold) -> NestedFold:
+    train = whole.train[whole.windows.segments.activity[whole.train] != activity]
+    return NestedFold(whole.experiment, whole.windows, train, whole.test, METHODS)
 
 
-def records(activity: str, folds: Sequence[StagedFold], settings: Settings) -> list[dict[str, Any]]:
+def records(activity: str, folds: Sequence[NestedFold], settings: Settings) -> list[dict[str, Any]]:
     """A record for each method, pooled over the folds. All is in percent."""
     found = []
-    step = folds[0].course.step
+    step = folds[0].windows.step
     lag = settings.lag_in_windows(step)
     for method in METHODS:
         over_time = _marks(activity, folds, method, settings.false_alarms, reach(unknown.SPAN, step, lag), lag)
@@ -58,7 +58,7 @@ def records(activity: str, folds: Sequence[StagedFold], settings: Settings) -> l
 
 def _marks(
     activity: str,
-    folds: Sequence[StagedFold],
+    folds: Sequence[NestedFold],
     method: str,
     false_alarms: float,
     around: tuple[int, int],
@@ -76,7 +76,7 @@ def _marks(
         alarm = unknown.set_alarm(distances, known, learned.piece, activities, false_alarms, around, lag)
         tested = fold.tested
         marked = alarm.rings(alarm.strangeness(tested.evidence.distances[method], tested.evidence.piece, lag))
-        segments = fold.course.segments
+        segments = fold.windows.segments
         bout = run_numbers(tested.evidence.piece, segments.label[tested.rows])
         mostly_marked = np.bincount(bout, marked) > np.bincount(bout) / 2
         for name, rows in (("caught", segments.activity[tested.rows] == activity), ("false_alarms", tested.true >= 0)):

@@ -22,7 +22,7 @@ DEFAULT_LIMIT = 20  # GB
 CHECK_AFTER = 0.05  # The folder is measured whenever this share of the limit has been added.
 
 
-class File(NamedTuple):
+class CachedFile(NamedTuple):
     used: int  # nanoseconds, by the file system's clock
     size: int
     path: str
@@ -33,8 +33,8 @@ def limit() -> float:
     return 1e9 * environment.number("HARX_CACHE_GB", DEFAULT_LIMIT)
 
 
-class Keeper:
-    """This process's dealings with one folder. Get it from `keeper_of`."""
+class Evictor:
+    """Tracks what this process uses of one folder, and drops files from it. Get it from `evictor_of`."""
 
     def __init__(self, folder: Path) -> None:
         self.folder = folder
@@ -94,17 +94,17 @@ class Keeper:
             with suppress(OSError):
                 self.trim(limit())
 
-    def files(self) -> list[File]:
+    def files(self) -> list[CachedFile]:
         found = []
         for root, _, names in os.walk(self.folder):
             for name in names:
                 path = f"{root}{os.sep}{name}"
                 with suppress(OSError):  # Another process has just put a scratch file in its place.
                     status = os.stat(path)  # noqa: PTH116 - Path objects would take most of the time.
-                    found.append(File(status.st_mtime_ns, status.st_size, path))
+                    found.append(CachedFile(status.st_mtime_ns, status.st_size, path))
         return found
 
-    def trim(self, most: float) -> list[File]:
+    def trim(self, most: float) -> list[CachedFile]:
         """Drop files until this many bytes are left, or only what running processes have used. Gives those dropped."""
         self._added = 0
         if not self.folder.exists():
@@ -147,19 +147,19 @@ def _is_held(path: Path) -> bool:
         return True
 
 
-_keepers: dict[tuple[int, Path], Keeper] = {}  # by process too, since a fork must not share its parent's locks
+_evictors: dict[tuple[int, Path], Evictor] = {}  # by process too, since a fork must not share its parent's locks
 
 
-def keeper_of(folder: Path) -> Keeper:
+def evictor_of(folder: Path) -> Evictor:
     key = (os.getpid(), folder)
-    if key not in _keepers:
-        _keepers[key] = Keeper(folder)
-    return _keepers[key]
+    if key not in _evictors:
+        _evictors[key] = Evictor(folder)
+    return _evictors[key]
 
 
 @atexit.register
 def close_all() -> None:
     """End this process's use of every folder, and bring those that it added to down to the limit."""
-    for process, folder in list(_keepers):
+    for process, folder in list(_evictors):
         if process == os.getpid():
-            _keepers.pop((process, folder)).close()
+            _evictors.pop((process, folder)).close()
