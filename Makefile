@@ -25,7 +25,7 @@ lint: $(VENV)/.has-lint
 	$(BIN)/lint-imports
 
 docs: $(VENV)/.has-docs
-	$(BIN)/python -m harx.api.reference docs
+	$(BIN)/python docs/reference_pages.py
 	$(BIN)/mkdocs build --strict
 
 # These two need the data sets. `make regress` checks each paper's base experiments and three tables, with an empty

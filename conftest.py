@@ -2,9 +2,9 @@
 
 import polars as pl
 import pytest
+from reference_pages import EXAMPLE_SPEC
 
 import harx
-from harx.api.reference import EXAMPLE_SPEC
 from harx.engine import eviction
 
 

@@ -6,11 +6,11 @@ import tomllib
 from pathlib import Path
 
 import pytest
+import reference_pages
 import yaml
 from helpers import ROOT, write
 
 from harx import __version__
-from harx.api import reference
 from harx.core.component import summary
 from harx.readers.devices import profiles
 from harx.spec import registry
@@ -75,7 +75,7 @@ def test_examples(page, harx, install_plugin):
 
 
 def test_the_generated_pages_are_current():
-    for name, content in reference.pages().items():
+    for name, content in reference_pages.pages().items():
         assert (ROOT / "docs" / name).read_text(encoding="utf-8") == content, f"docs/{name} is stale. Run: make docs"
 
 

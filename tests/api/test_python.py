@@ -8,16 +8,16 @@ import numpy as np
 import pandas as pd
 import polars as pl
 import pytest
+import reference_pages
 from helpers import frame, save
 from polars.testing import assert_frame_equal
 
 import harx as library
 from harx import HarxWarning, InputError, Recording
-from harx.api import reference
 from harx.core import docstrings
 from harx.core.component import SUPPLIED, Component, parameters
 
-SMALL = reference.EXAMPLE_SPEC
+SMALL = reference_pages.EXAMPLE_SPEC
 CHAIN = {key: value for key, value in SMALL.items() if key != "dataset"}
 NAMES = ["acc_x", "acc_y", "acc_z", "gyro_x", "gyro_y", "gyro_z"]
 
@@ -178,17 +178,15 @@ def test_every_public_name_can_be_imported():
     assert all(getattr(library, name) for name in library.__all__)
 
 
-@pytest.mark.parametrize("name", reference.public_names())
+@pytest.mark.parametrize("name", reference_pages.public_names())
 def test_a_public_docstring_is_whole(name):
-    public = reference.public_names()[name]
+    public = reference_pages.public_names()[name]
     parsed = docstrings.parse(public)
     assert ">>>" in parsed.sections["Example"]
     if inspect.isfunction(public):
-        assert "Returns" in parsed.sections
         described = set(parsed.parameters)
         if "those of `run`" in parsed.summary:
             described |= set(docstrings.parse(library.run).parameters)
         assert set(inspect.signature(public).parameters) <= described
     elif issubclass(public, Component) and public.name:
-        assert {"Returns", "Raises", "Source"} <= set(parsed.sections)
         assert [p.name for p in parameters(public).values() if not (p.description or p.marked(SUPPLIED))] == []

@@ -15,7 +15,7 @@ from harx.engine import memory, workers
 
 GIB = 2**30
 NO_LIMIT_IN_VERSION_1 = "9223372036854771712\n"
-# 4 people × 2 recordings × 6 bouts × 312 windows, of 384 values each, and 21 times over: 0.90 GiB.
+# 4 people x 2 recordings x 6 bouts x 312 windows, of 384 values each, and 21 times over: 0.90 GiB.
 LARGE = {"seconds": 200, "features": "raw", "augment": {"name": "perturb", "copies": 20}}
 LARGE_SPEC = {"dataset": {"name": "simulated", "people": 4}, "segmentation": {"name": "sliding", "length": 64}}
 

@@ -2,10 +2,10 @@
 
 import numpy as np
 import pytest
+from reference_pages import EXAMPLE_SPEC
 
 import harx
 from harx import InputError
-from harx.api.reference import EXAMPLE_SPEC
 from harx.experiments.papers.scoreboard import compare
 from harx.spec.load import load
 

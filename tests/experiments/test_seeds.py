@@ -2,9 +2,9 @@
 
 import numpy as np
 import pytest
+from reference_pages import EXAMPLE_SPEC
 
 import harx
-from harx.api.reference import EXAMPLE_SPEC
 
 SPEC = EXAMPLE_SPEC | {"cv": {"name": "kfold", "folds": 3}, "classifier": {"name": "decision_tree"}, "seed": 5}
 

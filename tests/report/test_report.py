@@ -4,11 +4,10 @@ from html.parser import HTMLParser
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
 from markdown_it import MarkdownIt
 
 from harx import run
-from harx.report import formats, reference
+from harx.report import formats
 from harx.report.grids import Grid
 
 LABELS = ["<b>", "a|b", "50%_x", "=1+1", r"$\bad$", "*[a](b)*"]
@@ -65,10 +64,6 @@ def test_the_report_leads_with_the_verdict_and_ends_with_the_command(harx, spec)
     text = Path("out/report.md").read_text(encoding="utf-8")
     in_order = ["never seen", "| d | Published", "optimistic", "Kuncan", "harx sweep tiny.yaml --param d=1..2"]
     assert re.search(".*".join(map(re.escape, in_order)), text, re.DOTALL)
-
-
-def test_the_reference_page_is_current():
-    assert (ROOT / "docs/components.md").read_text(encoding="utf-8") == reference.page(), "Run: make docs"
 
 
 @pytest.mark.slow

@@ -1,9 +1,10 @@
 """What there is to work with: the data sets, the components, the schema of specs, and the cache."""
 
+import json
 from pathlib import Path
 from typing import Any
 
-from harx.core.component import Parameter, summary
+from harx.core.component import NESTED, Parameter, adapter, summary
 from harx.core.errors import InputError, suggest
 from harx.core.folders import data_folder
 from harx.datasets import download
@@ -11,12 +12,15 @@ from harx.engine import cache as stored
 from harx.engine import eviction
 from harx.readers.devices import profiles
 from harx.readers.files.archive import Archive
-from harx.report.reference import default_of, type_of
 from harx.spec import registry
 from harx.spec import schema as json_schema
 from harx.spec.load import bundled
+from harx.spec.source import plain
 
 __all__ = ["add_dataset", "bundled", "cache", "data_folder", "list_components", "list_datasets", "locate", "schema"]
+
+# JSON Schema's types that have plainer names.
+_WORDS = {"integer": "whole number", "string": "text", "boolean": "true or false", "object": "mapping"}
 
 
 def list_datasets() -> list[dict[str, Any]]:
@@ -104,7 +108,7 @@ def list_components(name: str | None = None) -> list[dict[str, Any]]:
             "section": section,
             "name": component,
             "summary": summary(registry.component(section, component)),
-            "parameters": [_in_words(parameter) for parameter in registry.settable(section, component).values()],
+            "parameters": [_described(parameter) for parameter in registry.settable(section, component).values()],
         }
         for section, component in chosen
     ]
@@ -114,20 +118,43 @@ def list_components(name: str | None = None) -> list[dict[str, Any]]:
     ]
 
 
-def _in_words(parameter: Parameter) -> dict[str, str]:
-    return {
-        "name": parameter.name,
-        "values": type_of(parameter),
-        "default": default_of(parameter),
-        "meaning": parameter.description,
-    }
+def _described(parameter: Parameter) -> dict[str, str]:
+    values, default = type_of(parameter), default_of(parameter)
+    return {"name": parameter.name, "values": values, "default": default, "meaning": parameter.description}
+
+
+def default_of(parameter: Parameter) -> str:
+    """The parameter's default, as a spec would write it."""
+    if parameter.required:
+        return "required"
+    if parameter.default is None:
+        return "none"
+    return json.dumps(plain(parameter.default)).replace('"', "")
+
+
+def type_of(parameter: Parameter) -> str:
+    """The values that the parameter takes, in words."""
+    if parameter.marked(NESTED):
+        return "a classifier"
+    return _in_words(adapter(parameter.annotation).json_schema())
+
+
+def _in_words(schema: dict[str, Any]) -> str:
+    if "anyOf" in schema:
+        return " or ".join(_in_words(option) for option in schema["anyOf"] if option.get("type") != "null")
+    if "enum" in schema:
+        return ", ".join(map(str, schema["enum"]))
+    if "const" in schema:
+        return str(schema["const"])
+    kind = schema.get("type", "anything")
+    if kind == "array":
+        item = schema.get("items") or schema["prefixItems"][0]
+        return f"list of: {_in_words(item)}"
+    return _WORDS.get(kind, kind)
 
 
 def schema() -> dict[str, Any]:
     """The JSON Schema of specs, as `harx schema` prints it.
-
-    Returns:
-        The schema, as a dictionary.
 
     Example:
         >>> harx.schema()["required"]

@@ -75,9 +75,6 @@ def sweep(
     Returns:
         `Results` with the one table `sweep`.
 
-    Raises:
-        InputError: As `run` does.
-
     Example:
         >>> [row["variant"] for row in harx.sweep(spec, {"neighbours": [1, 3]}).scores]
         ['neighbours=1', 'neighbours=3']
@@ -99,12 +96,6 @@ def audit(
     """Measure how much of a spec's score is leakage, as `harx audit` does. The other arguments are those of `run`.
 
     table: The table whose first variant is audited.
-
-    Returns:
-        An `Audit`.
-
-    Raises:
-        InputError: As `run` does.
 
     Source:
         harx's own method: it closes one leak at a time, down to unseen subjects, and scores shuffled labels.

@@ -42,9 +42,6 @@ def extract(
     Returns:
         A Polars frame with a row for each segment: `subject`, `recording`, `start`, the features, and `label`.
 
-    Raises:
-        InputError: If the spec, the data or an argument is wrong.
-
     Example:
         >>> harx.extract(spec).columns[:4]
         ['subject', 'recording', 'start', 'acc_x__statistics__mean']

@@ -36,9 +36,6 @@ class Inspection(Displayed, Mapping[str, Any]):
         """Draw the first recording with its labels, as `harx inspect --plot` does.
 
         path: A .png file.
-
-        Raises:
-            InputError: If the name has another ending.
         """
         check_target(Path(path), PLOT_SUFFIXES)
         report.draw(Path(path), self._findings.preview)

@@ -86,9 +86,6 @@ class Timeline(Displayed):
 
         path: A .csv file.
         bouts: Write the bouts rather than the windows.
-
-        Raises:
-            InputError: If the name has another ending.
         """
         check_target(Path(path), TABLE_SUFFIXES)
         timeline_report.write_csv(Path(path), self.bouts if bouts else self.windows)
@@ -97,9 +94,6 @@ class Timeline(Displayed):
         """Write the minutes of each activity a day, as `harx predict --days` does.
 
         path: A .csv file.
-
-        Raises:
-            InputError: If the name has another ending.
         """
         check_target(Path(path), TABLE_SUFFIXES)
         timeline_report.write_csv(Path(path), self.days)
@@ -108,9 +102,6 @@ class Timeline(Displayed):
         """Draw the bouts, or of a long recording a strip for each day, as `harx predict --plot` does.
 
         path: A .png file.
-
-        Raises:
-            InputError: If the name has another ending.
         """
         check_target(Path(path), PLOT_SUFFIXES)
         timeline_report.draw(Path(path), self._recordings)
@@ -190,14 +181,7 @@ class Model:
     def timeline(
         self, data: Any, rate: float | None = None, channels: Sequence[str] | None = None, **options: Any
     ) -> Timeline:
-        """As `predict`, with the same arguments, but with the bouts, the totals and the notes as well.
-
-        Returns:
-            A `Timeline`.
-
-        Raises:
-            InputError: As `predict` does.
-        """
+        """As `predict`, with the same arguments, but with the bouts, the totals and the notes as well."""
         if rate is not None:
             options["rate"] = rate
         if isinstance(data, Recording):
@@ -220,9 +204,6 @@ class Model:
 
     def stream(self, rate: float | None = None, channels: Sequence[str] | None = None, **options: Any) -> LiveStream:
         """Open a stream that labels samples as they arrive. The arguments are those of `predict` for an array.
-
-        Returns:
-            A `LiveStream`.
 
         Raises:
             InputError: If a step of the model needs the whole recording, or if a channel is missing.
@@ -298,9 +279,6 @@ def train(
     Returns:
         A `Model`. It is fitted by the code that fits a run's folds, so what was scored is what is deployed.
 
-    Raises:
-        InputError: If the spec, the data or an argument is wrong.
-
     Example:
         >>> harx.train(spec, set={"activities": ["sitting", "walking"], "sensors": "acc"})
         <Model: tells sitting, walking from acc_x, acc_y, acc_z at 50 Hz>
@@ -319,9 +297,6 @@ def load_model(path: str | Path) -> Model:
     """Open a model that any release of harx saved. No code in the file is run.
 
     path: The file.
-
-    Returns:
-        A `Model`.
 
     Raises:
         InputError: If the file is missing, damaged, from a later harx, or holds what harx does not trust.

@@ -49,9 +49,6 @@ class Results(Displayed, results.Results):
         Returns:
             A Polars frame with the columns of that CSV file.
 
-        Raises:
-            InputError: For any other name.
-
         Example:
             >>> harx.run(spec).frame()["protocol"].to_list()
             ['as_specified']

@@ -18,12 +18,6 @@ class BayesNet(Classifier, name="bayes_net"):
     Attributes:
         cuts_: For each feature, the values that part its intervals.
 
-    Returns:
-        `predict_proba` gives each class's posterior probability.
-
-    Raises:
-        InputError: From `fit`, if `prior` is not positive.
-
     Source:
         Weka's BayesNet with its defaults, which make the class the one parent of every feature. The intervals are
         those of Fayyad and Irani (1993).

@@ -46,12 +46,6 @@ class Blend(Classifier, name="blend"):
     implementation: Whose code grows the trees. harx's compiled code is the quicker. It draws other trees
         from a seed, so its scores differ from scikit-learn's as those of another seed do.
 
-    Returns:
-        `predict_proba` gives the weighted mean of the two models' probabilities.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         The blend is harx's own. The trees are those of Geurts, Ernst and Wehenkel (2006).
 

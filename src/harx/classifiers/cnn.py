@@ -14,12 +14,6 @@ class CNN(Network, name="cnn"):
 
     filters: In the first layer. The last has four times as many.
 
-    Returns:
-        `predict_proba` gives the network's probabilities.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range, or PyTorch is missing.
-
     Source:
         harx's own, after the fully convolutional network of Wang, Yan and Oates (2017).
 

@@ -26,9 +26,6 @@ class MLP(Standard, name="mlp"):
     learning_rate: Adam's step size. By default 0.01.
     random_state: The seed of the first weights and of the batches.
 
-    Returns:
-        `predict_proba` gives the network's outputs.
-
     Raises:
         InputError: From `fit`, if `learning_rate` is given with lbfgs.
 

@@ -33,12 +33,6 @@ class PatternNet(Classifier, name="pattern_net"):
     epochs: The most steps, each on all the rows at once.
     random_state: The seed of the first weights and of the validation set.
 
-    Returns:
-        `predict_proba` gives the network's outputs.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         MathWorks' documentation of trainscg, which follows Møller (1993). The curvature along a step is exact here,
         where Møller takes a difference of gradients. It has not been compared with MATLAB's own output.

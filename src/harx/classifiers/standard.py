@@ -20,12 +20,6 @@ class LogisticRegression(Standard, name="logistic_regression"):
 
     c: The inverse strength of the L2 penalty. The default is Weka's ridge of 1e-8, which is next to none.
 
-    Returns:
-        `predict_proba` gives the model's probabilities.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         scikit-learn's LogisticRegression, with the penalty of Weka's Logistic.
 
@@ -76,12 +70,6 @@ class KNN(Standard, name="knn"):
 class NaiveBayes(Standard, name="naive_bayes"):
     """Gaussian naive Bayes.
 
-    Returns:
-        `predict_proba` gives each class's posterior probability.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         scikit-learn's GaussianNB.
 
@@ -108,9 +96,6 @@ class DecisionTree(Standard, name="decision_tree"):
 
     Returns:
         `predict_proba` gives the class shares of the leaf that a row reaches.
-
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
 
     Source:
         scikit-learn's DecisionTreeClassifier.

@@ -11,9 +11,6 @@ class TinyHAR(Network, name="tinyhar"):
 
     filters: In each convolution. The LSTM has twice as many units.
 
-    Returns:
-        `predict_proba` gives the network's probabilities.
-
     Raises:
         InputError: From `fit`, if a parameter is out of range, PyTorch is missing, or a window has under 25 samples.
 

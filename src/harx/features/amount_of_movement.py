@@ -14,9 +14,6 @@ class AmountOfMovement(TriadFamily, name="amount_of_movement"):
     Returns:
         For each sensor, `range`.
 
-    Raises:
-        InputError: If no three channels make a sensor.
-
     Source:
         González et al. (2015), section 2.1, item 5.
 

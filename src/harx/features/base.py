@@ -114,9 +114,6 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         X: An array of (windows, channels, samples).
         y: Ignored.
 
-        Returns:
-            The family itself.
-
         Raises:
             InputError: If a parameter is out of range, or the windows are of the wrong shape, too short or not finite.
         """

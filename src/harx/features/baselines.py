@@ -21,15 +21,6 @@ LOG_FLOOR = 1e-6  # keeps a logarithm finite
 class FiveStatistics(Family, name="five_statistics"):
     """The mean, median, deviation, minimum and maximum of each channel. It is the usual first baseline.
 
-    Returns:
-        Those five for each channel.
-
-    Raises:
-        InputError: If the windows are of the wrong shape.
-
-    Source:
-        Common practice.
-
     Example:
         >>> FiveStatistics().transform([[[1, 1, 5, 5]]]).tolist()
         [[3.0, 3.0, 2.0, 1.0, 5.0]]
@@ -49,12 +40,6 @@ class WideStatistics(Family, name="wide_statistics"):
         For each channel and each sensor's magnitude: its mean and log deviation; the skewness, kurtosis, quantiles,
         autocorrelations, log band powers and spectral entropy of the standardised window; and the log deviation and
         skewness of its first difference. Then the correlation of each pair of channels.
-
-    Raises:
-        InputError: If the windows are of the wrong shape, or shorter than 4 samples.
-
-    Source:
-        Common practice.
 
     Example:
         >>> WideStatistics().transform(np.ones((1, 3, 64))).shape

@@ -14,9 +14,6 @@ class Correlation(TriadFamily, name="correlation"):
     Returns:
         For each sensor, `xy`, `xz` and `yz`.
 
-    Raises:
-        InputError: If no three channels make a sensor, or a window has only one sample.
-
     Source:
         González et al. (2015), section 2.1, item 9.
 

@@ -22,9 +22,6 @@ class Coupling(MotionFamily, name="coupling"):
         For each pair, such as acc_x_with_acc_y: `correlation`, `change_correlation` and `lead`, which is positive
         if the first signal is ahead. Magnitudes are not paired.
 
-    Raises:
-        InputError: If a window has fewer than 4 samples.
-
     Source:
         harx's own.
 

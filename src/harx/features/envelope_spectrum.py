@@ -23,9 +23,6 @@ class EnvelopeSpectrum(Family, name="envelope_spectrum"):
         For each channel, or once for them all, n // 2 + 1 values from `bin0` up, or fewer with `bandwidth`. So windows
         must be of one length.
 
-    Raises:
-        InputError: If a window has fewer than 4 samples.
-
     Source:
         Bhuiyan et al. (2020), section 3.1.1.
 

@@ -16,9 +16,6 @@ class Intensity(Family, name="intensity"):
     Returns:
         For each channel, `mean`.
 
-    Raises:
-        InputError: If a window has only one sample.
-
     Source:
         González et al. (2015), section 2.1, item 10.
 

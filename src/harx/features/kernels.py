@@ -53,9 +53,6 @@ class Kernels(MotionFamily, name="kernels"):
         Two columns for each kernel, sensor by sensor, with names such as `0.25s_deviation1` and `0.25s_share1`.
         The number of kernels is `count`, rounded so that each sensor has the same number at every time scale.
 
-    Raises:
-        InputError: If a window has fewer than 4 samples.
-
     Source:
         harx's own, after Dempster et al. (2021). MiniRocket's levels are fitted to the data, and these are not.
 

@@ -20,9 +20,6 @@ class LempelZiv(Family, name="lempel_ziv"):
     Returns:
         For each channel, `complexity`.
 
-    Raises:
-        InputError: If a window has only one sample.
-
     Source:
         Halim (2022), section 3.2.5. The phrases are counted as the antropy package counts them.
 

@@ -10,15 +10,6 @@ from harx.features.base import Family
 class Raw(Family, name="raw"):
     """Each sample as a column. A network or MiniRocket gets this family without your naming it.
 
-    Returns:
-        For each channel, its samples in order.
-
-    Raises:
-        InputError: If the windows are of the wrong shape.
-
-    Source:
-        None: nothing is computed.
-
     Example:
         >>> Raw().transform([[[1, 2], [3, 4]]]).tolist()
         [[1.0, 2.0, 3.0, 4.0]]

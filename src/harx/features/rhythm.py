@@ -29,9 +29,6 @@ class Rhythm(MotionFamily, name="rhythm"):
         For each channel and derived signal, 29 columns: the bands by their lower edges, from `band_0hz`; `entropy`;
         `centroid` and `peak`, as log(1 + Hz); and the lags, from `lag_0.04s`.
 
-    Raises:
-        InputError: If a window has fewer than 4 samples.
-
     Source:
         harx's own.
 

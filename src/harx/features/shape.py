@@ -24,9 +24,6 @@ class Shape(MotionFamily, name="shape"):
         and `log_kurtosis`, and the same with `change_` before them; `quantile0` to `quantile100`; `part1` to `part6`;
         and `energy_drift`, which is positive if the signal changes more late in the window than early.
 
-    Raises:
-        InputError: If a window has fewer than 4 samples.
-
     Source:
         harx's own.
 

@@ -13,9 +13,6 @@ class SMA(TriadFamily, name="sma"):
     Returns:
         For each sensor, `area`.
 
-    Raises:
-        InputError: If no three channels make a sensor.
-
     Source:
         Atalaa et al. (2020), "Time domain and statistical features"; González et al. (2015), section 2.1, item 4.
 

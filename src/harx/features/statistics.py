@@ -35,9 +35,6 @@ class Statistics(Family, name="statistics"):
     Returns:
         For each channel, the measures in the order given.
 
-    Raises:
-        InputError: If a measure is unknown.
-
     Source:
         Atalaa et al. (2020), "Time domain and statistical features"; Halim (2022), section 3.2.1; González et al.
         (2015), section 2.1, items 1, 2 and 8.

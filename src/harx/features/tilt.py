@@ -18,9 +18,6 @@ class Tilt(TriadFamily, name="tilt"):
     Returns:
         For each sensor, one column named after the formula. Angles are in radians.
 
-    Raises:
-        InputError: If no three channels make a sensor.
-
     Source:
         Atalaa et al. (2020), "Time domain and statistical features"; González et al. (2015), section 2.1, item 3.
 

@@ -21,9 +21,6 @@ class TimeBetweenPeaks(Family, name="time_between_peaks"):
     Returns:
         For each channel, `ms`.
 
-    Raises:
-        InputError: If a window has fewer than 3 samples.
-
     Source:
         González et al. (2015), section 2.1, item 11. What counts as a peak is harx's choice.
 

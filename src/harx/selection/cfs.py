@@ -29,9 +29,6 @@ class CFS(Selector, name="cfs"):
     Returns:
         `transform` gives the chosen columns. There is always at least one.
 
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         Hall (1998), as in Weka's CfsSubsetEval with a forward BestFirst search. Correlation is the symmetrical
         uncertainty of Fayyad and Irani's (1993) MDL intervals.

@@ -24,9 +24,6 @@ class ICC(Selector, name="icc"):
     Returns:
         `transform` gives the kept columns, in their original order.
 
-    Raises:
-        InputError: From `fit`, if `keep` is out of range.
-
     Source:
         González et al. (2015) name the coefficient. Its formula and the discretisation are harx's reconstruction.
 

@@ -32,9 +32,6 @@ class SGD(Selector, name="sgd"):
     Returns:
         `transform` gives the kept columns, in their original order.
 
-    Raises:
-        InputError: From `fit`, if a parameter is out of range.
-
     Source:
         Halim (2022) selects features by SGD and does not say how. This method is harx's own reading.
 

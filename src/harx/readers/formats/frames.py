@@ -1,12 +1,10 @@
-"""A pandas or Polars frame, or an array, as a Polars frame that the table reader takes like a file."""
+"""A pandas or Polars frame as a Polars frame that the table reader takes like a file."""
 
-from collections.abc import Sequence
 from typing import Any
 
 import polars as pl
 
-from harx.core.errors import InputError, at
-from harx.core.recordings import checked_array
+from harx.core.errors import InputError
 
 
 def is_frame(data: Any) -> bool:
@@ -20,13 +18,6 @@ def as_polars(frame: Any) -> pl.DataFrame:
     durations = [name for name, dtype in frame.schema.items() if dtype == pl.Duration]
     frame = frame.with_columns(pl.col(durations).dt.total_nanoseconds() / 1e9)
     return frame.rename({name: f"{name} (s)" for name in durations})
-
-
-def of_array(samples: Any, channels: Sequence[str]) -> pl.DataFrame:
-    """An array of (samples, channels), with the channels' names."""
-    with at("the array"):
-        array = checked_array(samples, channels)
-    return pl.DataFrame({str(name): array[:, column] for column, name in enumerate(channels)})
 
 
 def _from_pandas(frame: Any) -> pl.DataFrame:

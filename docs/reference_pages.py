@@ -1,19 +1,18 @@
-"""The public Python names as a reference page, from their docstrings.
-
-`python -m harx.api.reference FOLDER` writes that page and the page of components.
-"""
+"""Write reference.md from the docstrings of the public names, and components.md from the components' declarations."""
 
 import inspect
 import json
 import re
-import sys
 from pathlib import Path
 from typing import Any
 
 import harx
+from harx.api.catalogue import default_of, type_of
 from harx.core import docstrings
-from harx.core.component import Component, parameters
-from harx.report import reference
+from harx.core.component import Component, Parameter, parameters, summary
+from harx.report.formats import markdown_table
+from harx.report.grids import Cell
+from harx.spec import registry
 
 INTRODUCTION = """# Python reference
 
@@ -44,8 +43,7 @@ def public_names() -> dict[str, Any]:
     return found
 
 
-def page() -> str:
-    """docs/reference.md."""
+def python_page() -> str:
     parts = [INTRODUCTION.format(spec=json.dumps(EXAMPLE_SPEC).replace("}, ", "},\n        "))]
     package = ""
     for name, public in public_names().items():
@@ -100,10 +98,38 @@ def _signature(public: Any) -> str:
     return str(inspect.Signature([each.replace(annotation=each.empty) for each in given if each.name != "self"]))
 
 
+def components_page() -> str:
+    parts = ["# Components\n\n`make docs` writes this page from the code. `harx list NAME` shows the same.\n"]
+    for section in registry.SECTIONS:
+        parts.append(f"## {section}\n")
+        shared = _shared_parameters(section)
+        if shared:
+            parts.append(f"Every component in this section takes:\n\n{_table(shared)}")
+        for name, cls in registry.components(section).items():
+            parts.append(f"### {name}\n\n{summary(cls)}\n")
+            own = [parameter for parameter in registry.settable(section, name).values() if parameter not in shared]
+            if own:
+                parts.append(_table(own))
+    return "\n".join(parts)
+
+
+def _shared_parameters(section: str) -> list[Parameter]:
+    """Those that all of a section's components have, if it has several."""
+    first, *others = (list(registry.settable(section, name).values()) for name in registry.components(section))
+    if not others:
+        return []
+    return [parameter for parameter in first if all(parameter in other for other in others)]
+
+
+def _table(parameters: list[Parameter]) -> str:
+    rows: list[list[Cell]] = [[each.name, type_of(each), default_of(each), each.description] for each in parameters]
+    return markdown_table(["Parameter", "Values", "Default", "Meaning"], rows)
+
+
 def pages() -> dict[str, str]:
-    return {"reference.md": page(), "components.md": reference.page()}
+    return {"reference.md": python_page(), "components.md": components_page()}
 
 
 if __name__ == "__main__":
     for file_name, content in pages().items():
-        Path(sys.argv[1], file_name).write_text(content, encoding="utf-8")
+        Path(__file__).with_name(file_name).write_text(content, encoding="utf-8")
