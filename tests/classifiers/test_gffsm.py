@@ -167,7 +167,7 @@ def test_refusals(harx, spec, change, message):
 def test_spurious_changes_on_paper(spec):
     experiment = load(spec, [("cv", "leave_one_subject_out")]).base
     with workers.start(1) as pool:
-        (outcome,) = Learner(pool).score(list(Preparer().trials(experiment).values()))
+        (outcome,) = Learner(pool).score({"": list(Preparer().trials(experiment).values())})[""]
     predicted = outcome.segments.label[outcome.rows].copy()
     predicted[2] = (predicted[2] + 1) % 6
     # One wrong window makes two changes. There are 48 runs of five windows, 32 samples apart at 50 Hz.

@@ -16,7 +16,7 @@ import harx
 from harx import InputError
 from harx.classifiers import CNN, DeepConvLSTM, Ensemble, LogisticRegression, MiniRocket, TinyHAR
 from harx.classifiers.networks import hold_out, shortened
-from harx.core import extras
+from harx.core import environment
 
 BRISK = {"epochs": 12, "steps": 10, "batch": 16, "learning_rate": 0.01, "random_state": 0}
 NETWORKS = [CNN(4, **BRISK), DeepConvLSTM(8, 16, dropout=0, **BRISK), TinyHAR(6, **BRISK)]
@@ -140,7 +140,7 @@ def test_minirocket_is_aeons_with_ridge(classes):
 
 @pytest.mark.parametrize(("classifier", "extra"), [("cnn", "deep"), ("ensemble", "deep"), ("minirocket", "aeon")])
 def test_a_missing_library_is_named_before_the_work(monkeypatch, classifier, extra):
-    monkeypatch.setattr(extras, "find_spec", lambda name: None)
+    monkeypatch.setattr(environment, "find_spec", lambda name: None)
     with pytest.raises(InputError, match=f'its extra "{extra}"'):
         harx.run(SPEC | {"features": "statistics", "classifier": classifier}, dry_run=True)
 

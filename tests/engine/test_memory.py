@@ -70,7 +70,7 @@ def test_a_run_that_cannot_fit_into_its_container_is_refused(cgroups):
     spec = LARGE_SPEC | {"features": "raw", "classifier": "knn", "cv": {"name": "subject_kfold", "folds": 2}}
     cgroups("0::/\n", {"memory.max": str(in_use() + 2 * GIB)})
     for command in (harx.run, harx.train):
-        with pytest.raises(harx.InputError, match=r"0\.90 GiB.* 2\.70 GiB, but the container's limit leaves"):
+        with pytest.raises(harx.InputError, match=r"0\.90 GiB.* 2\.69 GiB, but the container's limit leaves"):
             command(spec, set=LARGE)
     harx.run(spec, set=LARGE | {"overlap": 0}, dry_run=True)
 

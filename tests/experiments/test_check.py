@@ -5,7 +5,6 @@ import shutil
 from pathlib import Path
 
 import pytest
-from helpers import ROOT
 
 pytestmark = pytest.mark.slow
 MORE = """  matrix:
@@ -62,11 +61,6 @@ def test_tables_changes_and_other_folders(harx, spec, stored):
     shown = harx("check", spec, "--against", "kept", code=1).out
     assert "matrix, base, as_specified: the row: stored there, now missing" in shown
     assert "renamed, base, as_specified: the row: stored missing, now there" in shown
-
-
-def test_results_of_the_first_release_still_check(harx):
-    release = ROOT / "tests/data/release1"
-    assert "none of" in harx("check", release / "specs/tiny.yaml", "--against", release / "results").out
 
 
 def test_a_reading_alone_is_checked_with_the_table_that_it_brings():

@@ -8,6 +8,7 @@ import polars as pl
 from harx.api.arguments import Data, Settings, check_target, load
 from harx.chain import matrix
 from harx.chain.learn import Learner
+from harx.core.folders import replacing
 from harx.engine import workers
 from harx.experiments import export
 from harx.spec.load import SpecLike
@@ -19,10 +20,6 @@ class Extracted:
 
     matrix: matrix.Matrix
     notes: list[str]
-
-    @property
-    def shape(self) -> tuple[int, int]:
-        return len(self.matrix.segments), len(self.matrix.names)
 
 
 def extract(
@@ -71,7 +68,8 @@ def extract_to_cache(
     if features.failure:
         raise RuntimeError(features.failure.message)
     if out is not None:
-        export.write_features(Path(out), features)
+        with replacing(Path(out)) as scratch:
+            export.WRITERS[Path(out).suffix.lower()](scratch, features)
     notes = [*segments.recordings.notes, *segments.notes]
     if experiment.tune:
         notes.insert(0, "They have the spec's own parameters, since tuning happens inside a fold.")

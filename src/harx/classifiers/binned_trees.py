@@ -51,7 +51,13 @@ def grow(
     for rows, seed in draws:
         weights = np.bincount(rows, minlength=len(X))
         nodes, counts = _grow(bins, codes, classes, weights, choices, gini, purity, seed)
-        yield Nodes(*_finished(nodes, counts, lowest, highest))
+        below = highest[nodes[:, FEATURE], nodes[:, LAST_LEFT_BIN]]
+        above = lowest[nodes[:, FEATURE], nodes[:, FIRST_RIGHT_BIN]]
+        halfway = below / 2 + above / 2
+        # Between neighbouring floats, halfway can round up to the value that must go right.
+        thresholds = np.where(halfway < above, halfway, below)
+        shares = counts.astype(np.float32) / counts.sum(axis=1, keepdims=True).astype(np.float32)
+        yield Nodes(nodes[:, CHILD], nodes[:, FEATURE], thresholds, shares)
 
 
 def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
@@ -65,23 +71,6 @@ def _binned(X: np.ndarray) -> tuple[np.ndarray, np.ndarray, np.ndarray]:
         # Equal values share a bin, so their order does not matter, and the quicker unstable sort will do.
         _fill_bins(columns, columns.argsort(axis=1), bins[part], lowest[part], highest[part])
     return bins, lowest, highest
-
-
-@compiled
-def _finished(nodes: np.ndarray, counts: np.ndarray, lowest: np.ndarray, highest: np.ndarray) -> tuple[np.ndarray, ...]:
-    """The fields of Nodes. A threshold lies halfway between the values on the two sides of its split."""
-    thresholds = np.empty(len(nodes))
-    shares = np.empty(counts.shape, np.float32)
-    for node in range(len(nodes)):
-        below = highest[nodes[node, FEATURE], nodes[node, LAST_LEFT_BIN]]
-        above = lowest[nodes[node, FEATURE], nodes[node, FIRST_RIGHT_BIN]]
-        halfway = below / 2 + above / 2
-        # Between neighbouring floats, halfway can round up to the value that must go right.
-        thresholds[node] = halfway if halfway < above else below
-        total = np.float32(counts[node].sum())
-        for k in range(counts.shape[1]):
-            shares[node, k] = np.float32(counts[node, k]) / total
-    return nodes[:, CHILD], nodes[:, FEATURE], thresholds, shares
 
 
 @compiled

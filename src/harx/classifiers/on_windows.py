@@ -6,8 +6,8 @@ from typing import Annotated, Any, ClassVar
 import numpy as np
 
 from harx.classifiers.base import Classifier
-from harx.core import extras
 from harx.core.component import SUPPLIED, Count
+from harx.core.environment import require
 from harx.core.errors import InputError
 
 # The channels and samples of the raw window, which fills the last columns of the matrix.
@@ -26,7 +26,7 @@ class OnWindows(Classifier):
 
     def check_use(self) -> None:
         """Raise InputError if it cannot be fitted here, or on windows of its `raw_shape`."""
-        extras.require(*self.library, needed_by=self.name)
+        require(*self.library, needed_by=self.name)
         if self.raw_shape:
             self._check_length(self.raw_shape[1])
 

@@ -77,8 +77,8 @@ class PatternNet(Classifier, name="pattern_net"):
     def predict_proba(self, X: Any) -> np.ndarray:
         """Probabilities as (rows, classes)."""
         # In double precision, a row's answer does not depend on how many rows come with it.
-        inputs = self.scaler_.transform(self._ready(X))
-        return softmax(self.model_.decision_function(inputs), axis=1)
+        X = self._ready(X)
+        return softmax(self.model_.decision_function(self.scaler_.transform(X)), axis=1)
 
 
 def as_perceptron(hidden_weights: np.ndarray, output_weights: np.ndarray, output_bias: np.ndarray) -> Perceptron:

@@ -20,12 +20,7 @@ MIN_EXPONENT = -80  # Not far below it, results in single precision are subnorma
 
 @dataclass
 class Scaler:
-    """Either of scikit-learn's two scalers, with its arithmetic, so that ties fall the same way.
-
-    Example:
-        >>> Scaler(mean=10, deviation=2).transform(np.array([[6.0], [12.0]])).tolist()
-        [[-2.0], [1.0]]
-    """
+    """Either of scikit-learn's two scalers, with its arithmetic, so that ties fall the same way."""
 
     mean: Any = 0.0
     deviation: Any = 1.0

@@ -112,7 +112,7 @@ def features(
     from harx.api.features import extract_to_cache
 
     extracted = extract_to_cache(spec, changes, None, out, jobs, scheduler)
-    rows, columns = extracted.shape
+    rows, columns = len(extracted.matrix.segments), len(extracted.matrix.names)
     terminal.show_text(" ".join([f"{out} has {rows:,} rows of {columns:,} features.", *extracted.notes]))
 
 

@@ -39,8 +39,3 @@ def compiled(function: F) -> F:
 def inner(function: F) -> F:
     """For a function that only kernels in its own file call. Numba watches that one file for changes."""
     return cast(F, numba.njit(function, forceinline=True, **_OPTIONS))
-
-
-def inner_unordered(function: F) -> F:
-    """As `inner`, where sums may be taken in any order, so that the processor can take several terms at once."""
-    return cast(F, numba.njit(function, fastmath={"reassoc", "contract"}, **_OPTIONS))

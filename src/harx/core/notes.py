@@ -53,6 +53,9 @@ class Notes:
         if total and not before.count:
             self.announce(note)
 
+    def warn(self, kind: str, sentence: str, count: int = 1, concerned: Iterable[str] = ()) -> None:
+        self.add(kind, sentence, count, "warning", concerned)
+
     def include(self, other: "Notes") -> None:
         """Take over the notes of a second reading of the same rows, without counting any twice."""
         self._notes = self._notes | other._notes

@@ -38,7 +38,7 @@ def _cgroup_limits() -> list[int]:
     """The limits of this process's control group and of every group above it, since each of them binds."""
     files = []
     with suppress(OSError):  # Only Linux has control groups.
-        for line in OWN_CGROUPS.read_text().splitlines():  # "4:memory:/a/b" in version 1, and "0::/a/b" in version 2
+        for line in OWN_CGROUPS.read_text("utf-8").splitlines():  # "4:memory:/a/b", or "0::/a/b" in version 2
             _, controllers, path = line.split(":", 2)
             own = PurePosixPath(path.lstrip("/"))
             groups = (own, *own.parents)
@@ -49,5 +49,5 @@ def _cgroup_limits() -> list[int]:
     limits = []
     for file in files:
         with suppress(OSError, ValueError):  # A container shows its own group as the root, and no limit is "max".
-            limits.append(int(file.read_text()))
+            limits.append(int(file.read_text("utf-8")))
     return limits

@@ -28,6 +28,13 @@ def standardised(signals: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     return scores, deviation
 
 
+def analytic(signals: np.ndarray) -> np.ndarray:
+    """Each signal plus i times its Hilbert transform."""
+    from scipy.signal import hilbert  # It takes half a second to import.
+
+    return hilbert(signals)
+
+
 def ratio(top: np.ndarray, bottom: np.ndarray) -> np.ndarray:
     """top / bottom, and 0 where that is undefined, as it is for most measures of a flat signal."""
     zeros = np.zeros(np.broadcast(top, bottom).shape)

@@ -109,28 +109,12 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         return [self]
 
     def fit(self, X: Any, y: Any = None) -> Self:
-        """Check the windows and note their shape, which `get_feature_names_out` needs. Nothing is learned.
-
-        X: An array of (windows, channels, samples).
-        y: Ignored.
-
-        Raises:
-            InputError: If a parameter is out of range, or the windows are of the wrong shape, too short or not finite.
-        """
+        """Check X, which is (windows, channels, samples), and note its shape. Nothing is learned."""
         self.n_channels_, self.n_samples_ = self._checked(X).shape[1:]
         return self
 
     def transform(self, X: Any) -> np.ndarray:
-        """Compute the features of each window. This needs no `fit`.
-
-        X: An array of (windows, channels, samples).
-
-        Returns:
-            An array of (windows, columns).
-
-        Raises:
-            InputError: Where `fit` would, or if the family was fitted on another number of channels.
-        """
+        """From (windows, channels, samples) to (windows, columns). This needs no `fit`."""
         windows = self._checked(X)
         channels = windows.shape[1]
         if hasattr(self, "n_channels_") and channels != self.n_channels_:
@@ -138,44 +122,18 @@ class Family(Component, TransformerMixin, BaseEstimator, auto_wrap_output_keys=N
         return self._compute(windows).reshape(len(windows), -1)
 
     def get_feature_names_out(self, input_features: Sequence[str] | None = None) -> np.ndarray:
-        """The column names for the windows that `fit` saw.
-
-        input_features: The channels' names, in place of `channels`.
-
-        Returns:
-            An array of names such as `ankle_acc_x__glcm__contrast`.
-
-        Raises:
-            InputError: Before `fit`, or if there is not one name for each channel.
-        """
+        """The column names for the windows that `fit` saw. `input_features` takes the place of `channels`."""
         if not hasattr(self, "n_channels_"):
             raise InputError(f"{self.name} has not seen any windows. Call fit before get_feature_names_out.")
         return np.array(self.columns(self.n_channels_, self.n_samples_, input_features), dtype=object)
 
     def columns(self, channels: int, samples: int, names: Sequence[Channel | str] | None = None) -> list[str]:
-        """The column names for windows of a given shape. This needs no `fit`.
-
-        channels: How many channels a window has.
-        samples: How long it is.
-        names: The channels' names, in place of the family's own `channels`.
-
-        Returns:
-            A name for each column that `transform` would give.
-
-        Raises:
-            InputError: If the family cannot use such windows.
-        """
+        """The column names for windows of this shape, without a `fit`. `names` takes the place of `channels`."""
         self._check_length(samples)
         return self._names(self._channels(channels, names), samples)
 
     def view(self, signal: np.ndarray) -> dict[str, np.ndarray]:
-        """What the family makes of one signal on the way to its features, for the report to draw.
-
-        signal: One channel of one window.
-
-        Returns:
-            Curves by their captions. Most families have none.
-        """
+        """What the family makes of one signal on the way to its features: curves for the report, by their captions."""
         return {}
 
     def _names(self, channels: Sequence[Channel], samples: int) -> list[str]:

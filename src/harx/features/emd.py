@@ -1,11 +1,8 @@
 """Empirical mode decomposition: cubic splines through the extrema, mirrored ends, and a fixed number of sifts."""
 
-from typing import Any
-
 import numpy as np
 
 from harx.core.compiled import compiled, inner
-from harx.core.errors import InputError
 
 FLAT = 1e-10  # In a signal scaled to 1, a smaller range is rounding error.
 MIRRORED = 2  # knots beyond each end of the signal
@@ -25,32 +22,17 @@ def decompose(signals: np.ndarray, imfs: int, sifts: int, engine: str = "compile
     parts = np.zeros((count, imfs + 1, samples))
     parts[:, -1] = signals / scale
     if engine == "compiled":
-        most_knots = samples + 2 * MIRRORED
-        _extract_imfs(
-            parts,
-            sifts,
-            extrema=np.empty((2, samples), np.int64),
-            knots=np.empty((2, most_knots), np.int64),
-            spline=np.empty((5, most_knots)),
-            envelope_sum=np.empty(samples),
-        )
+        _extract_imfs(parts, sifts)
     else:
         _extract_imfs_by_reference(parts, imfs, sifts)
     return parts, scale
 
 
-def reference_engine() -> Any:
-    """The EMD class of the EMD-signal package, which is optional."""
-    try:
-        from PyEMD import EMD
-    except ImportError:
-        raise InputError("this engine is not installed. Run: pip install EMD-signal") from None
-    return EMD
-
-
 def _extract_imfs_by_reference(parts: np.ndarray, imfs: int, sifts: int) -> None:
+    from PyEMD import EMD
+
     # Its own tests for an exhausted residue are in absolute units, which would make features depend on the unit.
-    reference = reference_engine()(FIXE=sifts, range_thr=FLAT, total_power_thr=0)
+    reference = EMD(FIXE=sifts, range_thr=FLAT, total_power_thr=0)
     for part in parts:
         reference.emd(part[-1].copy(), max_imf=imfs)
         found = reference.get_imfs_and_residue()[0][:imfs]
@@ -59,12 +41,14 @@ def _extract_imfs_by_reference(parts: np.ndarray, imfs: int, sifts: int) -> None
 
 
 @compiled
-def _extract_imfs(
-    parts: np.ndarray, sifts: int, extrema: np.ndarray, knots: np.ndarray, spline: np.ndarray, envelope_sum: np.ndarray
-) -> None:
-    """Move each signal's IMFs out of its last row of `parts` into the rows above. The other arrays are work space."""
+def _extract_imfs(parts: np.ndarray, sifts: int) -> None:
+    """Move each signal's IMFs out of its last row of `parts` into the rows above."""
     imfs = parts.shape[1] - 1
     samples = parts.shape[2]
+    extrema = np.empty((2, samples), np.int64)
+    knots = np.empty((2, samples + 2 * MIRRORED), np.int64)
+    spline = np.empty((5, samples + 2 * MIRRORED))
+    envelope_sum = np.empty(samples)
     for signal in range(len(parts)):
         residue = parts[signal, imfs]
         for i in range(imfs):
@@ -80,8 +64,7 @@ def _extract_imfs(
                 oscillates = oscillates and maxima + minima > 2
                 if not oscillates:
                     break
-                for t in range(samples):
-                    envelope_sum[t] = 0.0
+                envelope_sum[:] = 0
                 for kind in range(2):
                     first, stop = _place_knots(imf, extrema, maxima, minima, kind, knots)
                     _fit_spline(imf, knots, first, stop, spline)
@@ -89,8 +72,7 @@ def _extract_imfs(
                 for t in range(samples):
                     imf[t] -= envelope_sum[t] / 2
             if not oscillates:
-                for t in range(samples):
-                    imf[t] = 0.0
+                imf[:] = 0
                 break
             for t in range(samples):
                 residue[t] -= imf[t]

@@ -9,8 +9,8 @@ from scipy import fft
 
 from harx.core.channels import Channel
 from harx.features import citations
+from harx.features.arithmetic import analytic
 from harx.features.base import Family, FeatureColumn, MeasuredSignal
-from harx.features.hilbert import envelope
 
 
 class EnvelopeSpectrum(Family, name="envelope_spectrum"):
@@ -55,11 +55,11 @@ class EnvelopeSpectrum(Family, name="envelope_spectrum"):
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         signals = X.reshape(len(X), 1, -1) if self.joined else X
-        return _periodogram(envelope(signals))[..., : self._bins(signals.shape[-1])]
+        return _periodogram(np.abs(analytic(signals)))[..., : self._bins(signals.shape[-1])]
 
     def view(self, signal: np.ndarray) -> dict[str, np.ndarray]:
         """The signal's envelope, and its spectrum without the mean, which would dwarf the rest."""
-        amplitude = envelope(signal)
+        amplitude = np.abs(analytic(signal))
         return {"envelope": amplitude, "envelope spectrum, by bin from 1": _periodogram(amplitude)[1:]}
 
 

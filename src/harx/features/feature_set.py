@@ -22,14 +22,6 @@ class FeatureSet:
 
     families: Each family, with the indices of the channels that it reads.
     samples: The length of a window.
-
-    Example:
-        >>> from harx.features import Raw, Statistics
-        >>> features = FeatureSet([(Statistics("mean"), [0, 1]), (Raw(), [1])], samples=2)
-        >>> features.transform(np.array([[[1, 3], [5, 7]]])).tolist()
-        [[2.0, 6.0, 5.0, 7.0]]
-        >>> features.columns[1].name, features.columns[1].measure
-        ('ch1__statistics__mean', 'mean')
     """
 
     def __init__(self, families: Sequence[tuple[Family, Sequence[int]]], samples: int) -> None:

@@ -10,9 +10,9 @@ from pydantic import Field
 from harx.core.component import Count
 from harx.core.lists import SEVERAL
 from harx.features import citations
-from harx.features import haralick_variants as variants
+from harx.features.arithmetic import ratio
 from harx.features.base import Family
-from harx.features.haralick import haralick_features
+from harx.features.haralick import haralick_features, quantise
 
 # In Haralick's order, which is that of haralick_features.
 Measure = Literal[
@@ -97,36 +97,50 @@ class GLCM(Family, name="glcm"):
 
     def _compute(self, X: np.ndarray) -> np.ndarray:
         chosen = self._chosen_measures()
-        signals = X.reshape(-1, X.shape[2])
-        features = haralick_features(
-            signals,
-            self._distances(),
-            self.levels,
-            symmetric=self.symmetric,
-            maximal="maximal_correlation" in chosen and self.q_matrix == "haralick",
-        )
-        if (self.variance_about, self.sum_variance_about, self.q_matrix) != ("mean", "mean", "haralick"):
-            for k, distance in enumerate(self._distances()):
-                pairs = variants.pairs_of(signals, distance, self.levels, self.symmetric)
-                sum_entropy = features[:, k, MEASURES.index("sum_entropy")]
-                for name, values in self._redefined(pairs, sum_entropy).items():
-                    features[:, k, MEASURES.index(name)] = values
-        return features[:, :, [MEASURES.index(name) for name in chosen]]
+        grey = quantise(X.reshape(-1, X.shape[2]), self.levels)
+        by_haralick = "maximal_correlation" in chosen and self.q_matrix == "haralick"
+        columns = []
+        for distance in self._distances():
+            features = haralick_features(grey, distance, self.levels, self.symmetric, maximal=by_haralick)
+            measures = dict(zip(MEASURES, features.T, strict=True))
+            if (self.variance_about, self.sum_variance_about, self.q_matrix) != ("mean", "mean", "haralick"):
+                measures |= self._redefined(grey + 1, distance, measures["sum_entropy"])
+            columns += [measures[name] for name in chosen]
+        return np.column_stack(columns)
 
-    def _redefined(self, pairs: variants.Pairs, sum_entropy: np.ndarray) -> dict[str, np.ndarray]:
-        """The measures that the parameters define otherwise than by default. `sum_entropy` is in bits."""
-        measures = {}
-        if self.variance_about == "cell_mean":
-            measures["variance"] = variants.variance_about_cell_mean(pairs, self.levels)
-            measures["difference_variance"] = variants.difference_variance_about_cell_mean(pairs, self.levels)
-        if self.sum_variance_about == "sum_entropy":
-            measures["sum_variance"] = variants.sum_variance_about(pairs, sum_entropy * np.log(2))
-        elif self.sum_variance_about == "zero":
-            measures["sum_variance"] = variants.sum_variance_about(pairs, np.zeros_like(sum_entropy))
+    def _redefined(self, grey: np.ndarray, distance: int, sum_entropy: np.ndarray) -> dict[str, np.ndarray]:
+        """The measures that the parameters define otherwise. These levels count from 1, as in MATLAB."""
+        rows, columns = grey[:, :-distance], grey[:, distance:]
+        if self.symmetric:
+            rows, columns = np.hstack([rows, columns]), np.hstack([columns, rows])
+        deviations = {}
+        if self.variance_about == "cell_mean":  # The cells add up to 1, so their mean is the same for every signal.
+            deviations["variance"] = rows - 1 / self.levels**2
+            deviations["difference_variance"] = np.abs(rows - columns) - 1 / self.levels
+        if self.sum_variance_about != "mean":
+            centre = sum_entropy[:, None] * np.log(2) if self.sum_variance_about == "sum_entropy" else 0
+            deviations["sum_variance"] = rows + columns - centre
+        measures = {name: np.mean(own**2, axis=1) for name, own in deviations.items()}
         if self.q_matrix == "scaled_rows" and "maximal_correlation" in self._chosen_measures():
-            measures["maximal_correlation"] = variants.maximal_correlation_of_scaled_rows(pairs, self.levels)
+            measures["maximal_correlation"] = np.array(list(map(self._by_scaled_rows, rows, columns)))
         return measures
+
+    def _by_scaled_rows(self, rows: np.ndarray, columns: np.ndarray) -> float:
+        """The root of the second eigenvalue of Q(i, j) = p(i, j) / px(i) * (the sum over k of p(i, k) py(k))."""
+        occupied, places = np.unique([rows, columns], return_inverse=True)
+        size = len(occupied)
+        row_places, column_places = places.reshape(2, -1)
+        p = np.bincount(row_places * size + column_places, minlength=size * size).reshape(size, size) / len(rows)
+        factors = ratio(p @ p.sum(axis=0), p.sum(axis=1))
+        # Sharing each factor between a row and its column keeps the eigenvalues, and a symmetry that saves time.
+        balanced = p * np.sqrt(np.outer(factors, factors))
+        eigenvalues = np.linalg.eigvalsh(balanced) if np.array_equal(p, p.T) else np.linalg.eigvals(balanced)
+        if size < self.levels:
+            eigenvalues = np.append(eigenvalues, 0)  # that of the empty levels
+        # MATLAB orders real numbers by value, and complex ones by magnitude.
+        ordered = np.sort(np.abs(eigenvalues) if np.iscomplexobj(eigenvalues) else eigenvalues)
+        return np.sqrt(abs(ordered[-2]))
 
     def view(self, signal: np.ndarray) -> dict[str, np.ndarray]:
         """The signal as grey levels."""
-        return {f"quantised to {self.levels} levels": variants.quantise(signal, self.levels)}
+        return {f"quantised to {self.levels} levels": quantise(signal, self.levels)}

@@ -4,12 +4,11 @@ A window of n samples has fewer than n pairs, so the matrix is held as a list of
 """
 
 import math
-from collections.abc import Sequence
 from typing import Any
 
 import numpy as np
 
-from harx.core.compiled import compiled, inner, inner_unordered
+from harx.core.compiled import compiled, inner
 from harx.core.entropy import clogc
 
 FEATURES = 14
@@ -20,9 +19,6 @@ HASH_MULTIPLIER = 0x2545F4914F6CDD1D  # odd, with well mixed bits
 NO_INFORMATION = 1e-14  # Less is rounding error, which the root in feature 13 would magnify.
 
 # For the maximal correlation:
-LANCZOS_VECTORS = 7
-# The columns of `links`, which with `shares` holds a sparse matrix two cells at a time. OPEN is a row's free place.
-FIRST, SECOND, TARGET, OPEN = range(4)
 IRRATIONAL = 0.7548776662466927  # Its multiples, modulo 1, make a starting vector that has no pattern.
 STEPS_PER_ESTIMATE = 6
 EXHAUSTED = 1e-22  # the squared length of a residual that holds no new direction
@@ -34,76 +30,41 @@ SMALLEST_LAGUERRE_STEP = 1e-8  # The next would be lost in rounding, since conve
 RESCALE = 1e100  # A determinant of many rows would underflow.
 
 
-def haralick_features(
-    signals: np.ndarray, distances: Sequence[int], levels: int, *, symmetric: bool, maximal: bool
-) -> np.ndarray:
-    """(signals, samples) -> (signals, distances, 14). The costly last feature is left at 0 unless `maximal`."""
-    samples = signals.shape[1]
-    most_cells = 2 * samples
-    slots = 8 << samples.bit_length()  # a power of two, and sparse enough for few collisions
-    features = np.zeros((len(signals), len(distances), FEATURES))
-    _fill_features(
-        signals,
-        np.array(distances).astype(np.int64),
-        int(levels),
-        bool(symmetric),
-        maximal,
-        c_log_c=clogc(2 * samples),
-        grey=np.empty(samples, np.int64),
-        table=np.full(slots, EMPTY, np.int64),
-        cells=np.empty((most_cells, 4), np.int64),
-        marginals=np.zeros((4, 2 * levels), np.int64),
-        links=np.empty((2, samples + most_cells + 1, 4), np.uint32),
-        shares=np.empty((2, samples + most_cells + 1, 2)),
-        vectors=np.empty((LANCZOS_VECTORS, 4 * samples + 1)),
-        features=features,
-    )
+def quantise(signals: np.ndarray, levels: int) -> np.ndarray:
+    """Scale the last axis from its own minimum and maximum to 0..levels-1. Halves round up."""
+    with np.errstate(over="ignore"):
+        fits = np.isfinite(np.ptp(signals, axis=-1, keepdims=True))
+    signals = np.where(fits, signals, signals / 2)  # Half of any range fits in a float.
+    span = np.ptp(signals, axis=-1, keepdims=True)
+    scaled = (signals - signals.min(axis=-1, keepdims=True)) / np.where(span > 0, span, 1)
+    return (scaled * (levels - 1) + 0.5).astype(np.int64)
+
+
+def haralick_features(grey: np.ndarray, distance: int, levels: int, symmetric: bool, maximal: bool) -> np.ndarray:
+    """Levels of (signals, samples) -> (signals, 14). The costly last feature is left at 0 unless `maximal`."""
+    samples = grey.shape[1]
+    features = np.zeros((len(grey), FEATURES))
+    table = np.full(8 << samples.bit_length(), EMPTY, np.int64)  # a power of two, and sparse enough for few collisions
+    _fill_features(grey, int(distance), int(levels), bool(symmetric), maximal, clogc(2 * samples), table, features)
     return features
 
 
 @compiled
 def _fill_features(
-    signals: np.ndarray,
-    distances: np.ndarray,
-    levels: int,
-    symmetric: bool,
-    maximal: bool,
-    c_log_c: np.ndarray,
-    grey: np.ndarray,
-    table: np.ndarray,
-    cells: np.ndarray,
-    marginals: np.ndarray,
-    links: np.ndarray,
-    shares: np.ndarray,
-    vectors: np.ndarray,
-    features: np.ndarray,
+    grey: np.ndarray, d: int, levels: int, symmetric: bool, maximal: bool, c_log_c: Any, table: Any, out: np.ndarray
 ) -> None:
-    """The arrays from `grey` to `vectors` are work space. Each step leaves `table` empty and `marginals` zero."""
-    for s in range(len(signals)):
-        _quantise(signals[s], levels, grey)
-        for k in range(len(distances)):
-            used = _count_pairs(grey, distances[k], levels, symmetric, table, cells)
-            pairs = len(grey) - distances[k]
-            total = 2 * pairs if symmetric else pairs
-            _first_thirteen(cells, used, total, marginals, c_log_c, features[s, k])
-            if maximal:
-                features[s, k, FEATURES - 1] = _maximal_correlation(
-                    cells, used, total, symmetric, marginals[BY_ROW], links, shares, vectors
-                )
-
-
-@inner
-def _quantise(signal: np.ndarray, levels: int, grey: np.ndarray) -> None:
-    """Scale the signal from its own minimum and maximum to the levels. Halves round up."""
-    low = high = signal[0]
-    for t in range(len(signal)):
-        low = min(low, signal[t])
-        high = max(high, signal[t])
-    shrink = 1.0 if high - low < np.inf else 0.5  # Half of any range fits in a float.
-    span = high * shrink - low * shrink if high > low else 1.0
-    for t in range(len(signal)):
-        scaled = (signal[t] * shrink - low * shrink) / span
-        grey[t] = int(scaled * (levels - 1) + 0.5)
+    """Each step leaves `table` empty and `marginals` zero."""
+    samples = grey.shape[1]
+    total = 2 * (samples - d) if symmetric else samples - d
+    cells = np.empty((2 * samples, 4), np.int64)
+    marginals = np.zeros((4, 2 * levels), np.int64)
+    for signal in range(len(grey)):
+        used = _count_pairs(grey[signal], d, levels, symmetric, table, cells)
+        _first_thirteen(cells, used, total, marginals, c_log_c, out[signal])
+        if maximal:
+            size = _number_levels(cells, used, marginals[BY_ROW])
+            rows, columns = cells[:used, ROW].astype(np.uint32), cells[:used, COLUMN].astype(np.uint32)
+            out[signal, FEATURES - 1] = _maximal_correlation(rows, columns, cells[:used, COUNT], size)
 
 
 @inner
@@ -224,114 +185,62 @@ def _number_levels(cells: np.ndarray, used: int, numbers: np.ndarray) -> int:
 
 
 @inner
-def _pack(cells: np.ndarray, used: int, side: int, links: np.ndarray, shares: np.ndarray, margin: np.ndarray) -> int:
-    """The matrix or its transpose, with each row divided by its sum, which goes to `margin`. Returns the links used.
-
-    Link i holds the first two cells of row i. Most rows have no more, so a product seldom waits for its own sums.
-    """
-    for i in range(len(margin)):
-        margin[i] = shares[i, FIRST] = shares[i, SECOND] = 0.0
-        links[i, FIRST] = links[i, SECOND] = 0
-        links[i, OPEN] = 2 * i + 1  # Places count from 1, and 0 means that the row has none free.
-    for c in range(used):
-        margin[cells[c, side]] += cells[c, COUNT]
-    count = len(margin)
-    for c in range(used):
-        row = cells[c, side]
-        # The next link is made ready whether it is needed or not, which is quicker than a branch.
-        links[count, SECOND] = 0
-        shares[count, SECOND] = 0.0
-        links[count, TARGET] = row
-        is_full = links[row, OPEN] == 0
-        place = 2 * count if is_full else np.int64(links[row, OPEN]) - 1
-        count += is_full
-        link, half = place >> 1, place & 1
-        links[link, half] = cells[c, 1 - side]
-        shares[link, half] = cells[c, COUNT] / margin[row]
-        links[row, OPEN] = (place + 2) * (half == FIRST)
-    return count
-
-
-@inner_unordered
-def _multiply(links: np.ndarray, shares: np.ndarray, count: int, vector: np.ndarray, product: np.ndarray) -> None:
-    for i in range(len(product)):
-        product[i] = shares[i, FIRST] * vector[links[i, FIRST]] + shares[i, SECOND] * vector[links[i, SECOND]]
-    for i in range(np.uint64(len(product)), np.uint64(count)):  # Unsigned, to spare the check for a negative index.
-        more = shares[i, FIRST] * vector[links[i, FIRST]] + shares[i, SECOND] * vector[links[i, SECOND]]
-        product[links[i, TARGET]] += more
-
-
-@inner_unordered
-def _maximal_correlation(
-    cells: np.ndarray,
-    used: int,
-    total: int,
-    symmetric: bool,
-    numbers: np.ndarray,
-    links: np.ndarray,
-    shares: np.ndarray,
-    vectors: np.ndarray,
-) -> float:
-    """The root of the second eigenvalue of Haralick's Q, which is the product of two matrices as `_pack` gives them.
+def _maximal_correlation(rows: np.ndarray, columns: np.ndarray, counts: np.ndarray, size: int) -> float:
+    """The root of the second eigenvalue of Haralick's Q, from the occupied cells of a matrix with `size` levels.
 
     Q is symmetric if the levels are weighted by their margin, and its first eigenvector is constant. With that taken
     out, Lanczos iteration needs only a largest eigenvalue.
     """
-    size = _number_levels(cells, used, numbers)
-    margin, previous, current = vectors[0, :size], vectors[1, :size], vectors[2, :size]
-    halfway, product = vectors[3, :size], vectors[4, :size]
-    diagonal, off_diagonal_squared = vectors[5], vectors[6]  # the tridiagonal matrix that the iteration builds
-    links_by_row, shares_by_row = links[ROW], shares[ROW]
-    row_side: Any = np.int64(ROW)  # For a bare constant, Numba would compile `_pack` a second time.
-    by_row = by_column = _pack(cells, used, row_side, links_by_row, shares_by_row, margin)
-    other_side = ROW if symmetric else COLUMN
-    links_by_column, shares_by_column = links[other_side], shares[other_side]
-    if not symmetric:
-        by_column = _pack(cells, used, other_side, links_by_column, shares_by_column, margin)
+    row_margin, column_margin = np.zeros(size), np.zeros(size)
+    for cell in range(len(counts)):
+        row_margin[rows[cell]] += counts[cell]
+        column_margin[columns[cell]] += counts[cell]
+    share_of_row = counts / row_margin[rows]
+    share_of_column = counts / column_margin[columns]
+    total = row_margin.sum()
 
-    mean = 0.0
-    for i in range(size):
-        multiple = (i + 1) * (i + 1) * IRRATIONAL
-        current[i] = multiple - int(multiple)
-        previous[i] = 0.0
-        mean += current[i] * margin[i] / total
-    squared = 0.0
-    for i in range(size):
-        current[i] -= mean
-        squared += current[i] * current[i] * margin[i]
-
+    previous, halfway, product = np.zeros(size), np.empty(size), np.empty(size)
+    current = np.arange(1, size + 1) ** 2 * IRRATIONAL % 1
+    current -= (current * row_margin).sum() / total
+    squared = (current * current * row_margin).sum()
+    diagonal, off_diagonal_squared = np.empty(4 * size), np.empty(4 * size)  # of the matrix that the iteration builds
     eigenvalue = -1.0
     for step in range(4 * size if squared > EXHAUSTED else 0):
         # `current` has the length `length`, and `previous` the length 1.
         off_diagonal_squared[step] = squared
         length = math.sqrt(squared)
-        inverse_length = 1 / length
-        _multiply(links_by_row, shares_by_row, by_row, current, halfway)
-        _multiply(links_by_column, shares_by_column, by_column, halfway, product)
+        _multiply(columns, rows, share_of_column, current, halfway)
+        _multiply(rows, columns, share_of_row, halfway, product)
         along = mean = 0.0
         for i in range(size):
-            along += product[i] * margin[i] * current[i]
-            mean += product[i] * margin[i]
+            along += product[i] * row_margin[i] * current[i]
+            mean += product[i] * row_margin[i]
         mean /= total
         along = (along - mean * mean * total) / squared  # Rounding brings a constant part back into `current`.
         diagonal[step] = along
+
         squared = 0.0
         for i in range(size):
-            residual = (product[i] - mean - along * current[i]) * inverse_length - length * previous[i]
-            previous[i] = current[i] * inverse_length
+            residual = (product[i] - mean - along * current[i]) / length - length * previous[i]
+            previous[i] = current[i] / length
             current[i] = residual
-            squared += residual * residual * margin[i]
-
-        exhausted = squared < EXHAUSTED
-        if exhausted or (step + 1) % STEPS_PER_ESTIMATE == 0:
+            squared += residual * residual * row_margin[i]
+        if squared < EXHAUSTED or (step + 1) % STEPS_PER_ESTIMATE == 0:
             last_estimate = eigenvalue
             eigenvalue = _largest_eigenvalue(diagonal, off_diagonal_squared, step + 1)
-            if exhausted or eigenvalue - last_estimate < CONVERGED or eigenvalue > NEARLY_ONE:
+            if squared < EXHAUSTED or eigenvalue - last_estimate < CONVERGED or eigenvalue > NEARLY_ONE:
                 break
     return math.sqrt(min(1.0, eigenvalue)) if eigenvalue > NO_INFORMATION else 0.0
 
 
-@inner_unordered
+@inner
+def _multiply(rows: np.ndarray, columns: np.ndarray, values: np.ndarray, vector: np.ndarray, out: np.ndarray) -> None:
+    out[:] = 0
+    for cell in range(len(values)):
+        out[rows[cell]] += values[cell] * vector[columns[cell]]
+
+
+@inner
 def _largest_eigenvalue(diagonal: np.ndarray, off_diagonal_squared: np.ndarray, size: int) -> float:
     """Of a tridiagonal matrix T whose eigenvalues are at most 1, by Laguerre's method, which descends from above.
 

@@ -7,12 +7,12 @@ from typing import Annotated, Literal
 import numpy as np
 from pydantic import Field
 
+from harx.core.environment import require
 from harx.core.errors import InputError
 from harx.features import citations
-from harx.features.arithmetic import in_batches, mean_product, ratio
+from harx.features.arithmetic import analytic, in_batches, mean_product, ratio
 from harx.features.base import Family, Rate
-from harx.features.emd import decompose, reference_engine
-from harx.features.hilbert import quadrature
+from harx.features.emd import decompose
 
 MEASURES = ("energy_share", "amplitude", "frequency", "frequency_deviation")
 SAMPLES_AT_ONCE = 2**14
@@ -52,7 +52,7 @@ class HilbertHuang(Family, name="hilbert_huang"):
 
     def _check(self) -> None:
         if self.engine == "emd-signal":
-            reference_engine()
+            require("PyEMD", "emd", "this engine", package="EMD-signal")
 
     def _measures(self, samples: int) -> Sequence[str]:
         return [f"imf{i + 1}_{measure}" for i in range(self.imfs) for measure in MEASURES]
@@ -67,7 +67,7 @@ class HilbertHuang(Family, name="hilbert_huang"):
         """(signals, samples) -> (signals, imfs, measures)."""
         parts, scale = decompose(signals, self.imfs, self.sifts, self.engine)
         real = parts[:, :-1]
-        imaginary = quadrature(real)
+        imaginary = analytic(real).imag
 
         energy = mean_product(real, real)
         share = ratio(energy, energy.sum(axis=1, keepdims=True))
@@ -83,16 +83,7 @@ class HilbertHuang(Family, name="hilbert_huang"):
         return np.stack([share, amplitude, frequency.mean(axis=2), frequency.std(axis=2)], axis=2)
 
     def decompose(self, signal: np.ndarray) -> np.ndarray:
-        """Split one signal into its IMFs and its residue.
-
-        signal: One channel of one window.
-
-        Returns:
-            An array of (imfs + 1, samples) whose rows sum to the signal. The residue is last.
-
-        Raises:
-            InputError: If the signal is not one row of at least 4 finite numbers.
-        """
+        """One signal's IMFs and then its residue, as (imfs + 1, samples). The rows sum to the signal."""
         if np.ndim(signal) != 1:
             raise InputError(f"decompose takes one signal, not an array of shape {np.shape(signal)}.")
         unnamed = replace(self, channels=None)  # The family's channel names would not fit one signal.

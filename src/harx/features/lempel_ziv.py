@@ -8,9 +8,6 @@ from harx.core.compiled import compiled
 from harx.features import citations
 from harx.features.base import Family
 
-WORD_BITS = 62  # A word of this many can be shifted up by one without reaching the sign of an int64.
-FULL_WORD = (1 << WORD_BITS) - 1
-
 
 class LempelZiv(Family, name="lempel_ziv"):
     """Lempel and Ziv's 1976 complexity: the number of new phrases in the bits that say if a sample reaches the median.
@@ -43,51 +40,25 @@ class LempelZiv(Family, name="lempel_ziv"):
         samples = X.shape[2]
         signals = X.reshape(-1, samples)
         # No sample lies between the two middle ones, so the upper one divides them as the median does.
-        medians = np.sort(signals)[:, samples // 2].copy()
-        words = samples // WORD_BITS + 1
-        counts = np.empty(len(signals))
-        _count_phrases(
-            signals, medians, places=np.empty((2, words), np.int64), matches=np.empty(words, np.int64), counts=counts
-        )
-        if self.normalise:
-            return counts * np.log2(samples) / samples
-        return counts
+        medians = np.sort(signals)[:, samples // 2, None]
+        counts = _count_phrases(signals >= medians)
+        return counts * np.log2(samples) / samples if self.normalise else counts
 
 
 @compiled
-def _count_phrases(
-    signals: np.ndarray, medians: np.ndarray, places: np.ndarray, matches: np.ndarray, counts: np.ndarray
-) -> None:
-    """Follow every earlier match of the current phrase at once. The phrase ends when none is left.
-
-    The work space holds sets of times, a bit for each: `places` those of the zeros and those of the ones, and `matches`
-    the time at which each match expects the phrase's next bit.
-    """
-    samples = signals.shape[1]
-    words = len(matches)
-    for s in range(len(signals)):
-        for word in range(words):
-            first = WORD_BITS * word
-            ones = 0
-            for t in range(first, min(samples, first + WORD_BITS)):
-                ones |= (signals[s, t] >= medians[s]) << (t - first)
-            places[0, word] = ones ^ FULL_WORD
-            places[1, word] = ones
-
-        phrases = 1
-        any_match = 0
-        for t in range(1, samples):
-            if not any_match:  # A new phrase begins, and might match from any earlier time.
-                phrases += 1
-                for word in range(words):
-                    earlier_times = min(WORD_BITS, max(0, t - WORD_BITS * word))
-                    matches[word] = (1 << earlier_times) - 1
-            bit = int(signals[s, t] >= medians[s])
-            any_match = 0
-            carry = 0
-            for word in range(words):  # Keep the matches that have this bit, and move them on by one.
-                kept = matches[word] & places[bit, word]
-                matches[word] = ((kept << 1) | carry) & FULL_WORD
-                carry = kept >> (WORD_BITS - 1)
-                any_match |= kept
-        counts[s] = phrases
+def _count_phrases(bits: np.ndarray) -> np.ndarray:
+    """A phrase is the longest stretch that also begins at some earlier time, and one bit more."""
+    signals, samples = bits.shape
+    counts = np.zeros(signals)
+    for signal in range(signals):
+        start = 0
+        while start < samples:
+            longest = 0
+            for earlier in range(start):
+                length = 0
+                while start + length < samples and bits[signal, earlier + length] == bits[signal, start + length]:
+                    length += 1
+                longest = max(longest, length)
+            counts[signal] += 1
+            start += longest + 1
+    return counts

@@ -182,10 +182,8 @@ def _note_differences(offer: Offer, learned: Channel, notes: Notes) -> None:
     if key(given.name) != key(learned.name):
         notes.add("channel_matched", f'"{given.name}" is taken for the model\'s "{learned.name}".')
     if {given.sensor, learned.sensor} == _WITH_OR_WITHOUT.keys():
-        notes.add(
-            "gravity_assumed",
-            f"Acceleration {_WITH_OR_WITHOUT[given.sensor]} is taken for the model's, which may be otherwise.",
-        )
+        sentence = f"Acceleration {_WITH_OR_WITHOUT[given.sensor]} is taken for the model's, which may be otherwise."
+        notes.add("gravity_assumed", sentence)
 
 
 def _in_unit_of(learned: Channel, offer: Offer, notes: Notes) -> Offer:
@@ -193,14 +191,13 @@ def _in_unit_of(learned: Channel, offer: Offer, notes: Notes) -> Offer:
     factor = units.factor(given.unit, learned.unit)
     if factor is None:
         problem = f'The unit may be wrong: "{given.name}" is in {given.unit}; the model learned {learned.unit}.'
-        notes.add("unit_suspect", problem, severity="warning")
+        notes.warn("unit_suspect", problem)
         return offer
     if factor != 1:
         how = "" if offer.unit_is_stated else ", as its values show,"
         what = given.sensor or f'"{given.name}"'
         notes.add("unit_converted", f"{what} is in {given.unit}{how} and is converted to the model's {learned.unit}.")
     elif given.sensor == "gyro" and not given.unit and units.usual(learned.unit) == "deg/s":
-        notes.add(
-            "unit_assumed", "gyro states no unit, and is taken to be in the model's deg/s. If it is not, set units."
-        )
+        sentence = "gyro states no unit, and is taken to be in the model's deg/s. If it is not, set units."
+        notes.add("unit_assumed", sentence)
     return offer._replace(factor=factor)

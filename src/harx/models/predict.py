@@ -94,7 +94,7 @@ class Labeller:
 
     def _judge_units(self) -> None:
         for warning in unit_warnings(self._plan.chain, self._squares / self._samples):
-            self._notes.add("unit_suspect", warning, severity="warning")
+            self._notes.warn("unit_suspect", warning)
 
 
 def label_all(plan: StreamPlan, blocks: Iterable[SampleBlock], where: str, notes: Notes) -> dict[Whose, Labels]:

@@ -92,7 +92,7 @@ class Pipe:
             yield from self._rows_of(text, first_line, columns)
             first_line += text.count(b"\n")
         sentence = "{} bad line(s) were left out, and each was treated as a gap."
-        self._notes.add("bad_lines", sentence, self._bad_lines, "warning")
+        self._notes.warn("bad_lines", sentence, self._bad_lines)
 
     def _rows_of(self, text: bytes, first_line: int, columns: dict[Table, list[int]]) -> Iterator[NumberedRows]:
         """Lines with a bad one among them are halved until it stands alone."""

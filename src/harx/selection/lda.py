@@ -12,7 +12,6 @@ from sklearn.covariance import ledoit_wolf_shrinkage
 from harx.core.component import Count
 from harx.core.errors import HarxWarning, InputError
 from harx.selection.base import Reducer, deviations
-from harx.selection.recent import memoised
 
 RIDGE = 1e-11  # Keeps the within-class covariance positive definite, even without shrinkage.
 
@@ -100,7 +99,6 @@ def warn_of_useless_directions(classes: int, useful: int) -> None:
     warnings.warn(message, HarxWarning, stacklevel=4)
 
 
-@memoised
 def _discriminants(X: np.ndarray, codes: np.ndarray, shrinkage: str | float) -> np.ndarray:
     """Of standardised rows: a direction for each feature, as columns, with the one that discriminates best first."""
     sizes = np.bincount(codes)
@@ -114,7 +112,6 @@ def _discriminants(X: np.ndarray, codes: np.ndarray, shrinkage: str | float) -> 
     return worst_first[:, ::-1]
 
 
-@memoised
 def _principal_axes(whitening: np.ndarray) -> np.ndarray:
     """Rotate directions of unit variance to be orthogonal. The shortest, along which the data vary most, is first."""
     _, rotation = linalg.eigh(whitening.T @ whitening)

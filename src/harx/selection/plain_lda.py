@@ -9,7 +9,6 @@ from sklearn.utils import check_random_state
 from harx.core.component import Count, Seed
 from harx.core.errors import HarxWarning, InputError
 from harx.selection.lda import Projection, warn_of_useless_directions, with_fixed_signs
-from harx.selection.recent import memoised
 
 EPSILON = np.finfo(float).eps
 
@@ -86,7 +85,6 @@ class PlainLDA(Projection, name="plain_lda"):
         return np.hstack([useful, rest])[:, : self.directions]
 
 
-@memoised
 def _principal_components(centred: np.ndarray) -> tuple[np.ndarray, np.ndarray]:
     """The singular values, largest first, and their axes as columns, without those that are only rounding."""
     _, spreads, axes = linalg.svd(centred, full_matrices=False)
@@ -103,7 +101,6 @@ def _whitening(residuals: np.ndarray) -> np.ndarray:
     return axes[:, kept] / spreads[kept]
 
 
-@memoised
 def _null_vectors_picked_by(errors: np.ndarray, right: np.ndarray, left: np.ndarray) -> np.ndarray:
     """The real parts of the eigenvectors into which a tiny multiple of `errors` splits a matrix's null space.
 

@@ -8,14 +8,12 @@ from scipy.ndimage import maximum_filter1d
 
 from harx.core import units
 from harx.core.channels import Channel, triads
-from harx.core.compiled import compiled
 from harx.timeline.pieces import slices
 
 DEVIATION = 0.013  # g
 RANGE = 0.05  # g
 STILL_AXES = 2  # of an accelerometer's three
 LONGEST_GAP = 60  # seconds without windows that a still hour may hold, as when a wireless link drops out
-_MEASURES = 4  # the mean, the mean square, the minimum and the maximum
 
 
 def accelerometers(channels: Sequence[Channel]) -> tuple[np.ndarray, np.ndarray]:
@@ -31,37 +29,14 @@ def accelerometers(channels: Sequence[Channel]) -> tuple[np.ndarray, np.ndarray]
 
 
 def summarise(samples: np.ndarray, starts: np.ndarray, size: int, columns: np.ndarray, to_g: np.ndarray) -> np.ndarray:
-    """(stretches, axes, measures) in g, of the stretches of `size` samples that begin at `starts`.
+    """The mean, mean square, minimum and maximum in g, as (stretches, axes, 4), of `size` samples from each start.
 
     columns, to_g: As `accelerometers` gives them.
     """
-    summaries = np.empty((len(starts), len(columns), _MEASURES))
-    starts = starts.clip(0, len(samples) - 1)
-    _summarise(samples, starts, np.minimum(starts + size, len(samples)), columns, to_g, summaries)
-    return summaries
-
-
-@compiled
-def _summarise(
-    samples: np.ndarray, starts: np.ndarray, stops: np.ndarray, columns: np.ndarray, to_g: np.ndarray, out: np.ndarray
-) -> None:
-    for stretch in range(len(starts)):
-        count = stops[stretch] - starts[stretch]
-        for axis in range(len(columns)):
-            total = 0.0
-            squares = 0.0
-            low = np.inf
-            high = -np.inf
-            for row in range(starts[stretch], stops[stretch]):
-                value = samples[row, columns[axis]] * to_g[axis]
-                total += value
-                squares += value * value
-                low = min(low, value)
-                high = max(high, value)
-            out[stretch, axis, 0] = total / count
-            out[stretch, axis, 1] = squares / count
-            out[stretch, axis, 2] = low
-            out[stretch, axis, 3] = high
+    rows = (starts[:, None] + np.arange(size)).clip(0, len(samples) - 1)
+    stretches = samples.T[columns].take(rows, axis=1) * to_g[:, None, None]
+    measures = [stretches.mean(axis=2), np.square(stretches).mean(axis=2), stretches.min(axis=2), stretches.max(axis=2)]
+    return np.transpose(measures)
 
 
 def not_worn(

@@ -89,9 +89,8 @@ def _axivity_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[by
     while content := stream.read(PAGES_AT_ONCE * _AXIVITY_PAGE_BYTES):
         whole, spare = divmod(len(content), _AXIVITY_PAGE_BYTES)
         if spare:
-            notes.add(
-                "cut_short", f"{where} is cut short: its last page, and any after it, are lost.", concerned=[where]
-            )
+            sentence = f"{where} is cut short: its last page, and any after it, are lost."
+            notes.add("cut_short", sentence, concerned=[where])
         pages = np.frombuffer(content, "<u2", whole * _AXIVITY_PAGE_BYTES // 2).reshape(whole, _AXIVITY_PAGE_BYTES // 2)
         # A page begins with AX, and its words add up to zero.
         sound = (pages[:, 0] == int.from_bytes(b"AX", "little")) & (pages.sum(axis=1, dtype=np.uint16) == 0)
@@ -119,12 +118,8 @@ def _geneactiv_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[
             yield header + b"".join(sound)
         lines = list(islice(stream, PAGES_AT_ONCE * _GENEACTIV_PAGE_LINES))
     lost = int(stated[1]) - whole if stated else 0
-    notes.add(
-        "damaged",
-        f"{where} is damaged or cut short: {{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost.",
-        max(0, lost),
-        concerned=[where],
-    )
+    sentence = f"{where} is damaged or cut short: {{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost."
+    notes.add("damaged", sentence, max(0, lost), concerned=[where])
 
 
 def _is_whole(page: list[bytes]) -> bool:

@@ -10,7 +10,7 @@ from typing import IO
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.core.text import marked_encoding
-from harx.readers.formats.decoding import stray_bytes_as_cp1252
+from harx.readers.formats.decoding import note_unfinished_line, stray_bytes_as_cp1252
 from harx.readers.formats.text import LONGEST_LINE
 
 ENDLESS_LINE = b"\0endless\0\n"  # It stands for a line that is too long to keep.
@@ -41,7 +41,7 @@ def lines(stream: IO[bytes], where: str, encoding: str | None, notes: Notes) -> 
             unfinished, is_skipping = b"", True
             yield ENDLESS_LINE
     if unfinished.rstrip(b"\x1a"):  # DOS ends a file with that byte.
-        notes.add("cut_short", f"{where} ends in the middle of a line. If it was cut short, the rest is lost.")
+        note_unfinished_line(where, notes)
         yield stray_bytes_as_cp1252(unfinished.rstrip(b"\x1a") + b"\n", notes)
 
 

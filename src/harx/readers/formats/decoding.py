@@ -71,10 +71,8 @@ def stray_bytes_as_cp1252(block: bytes, notes: Notes) -> bytes:
         if not block.isascii():
             block.decode()
     except UnicodeDecodeError:
-        notes.add(
-            "encoding_guessed",
-            "Text that is not UTF-8 was read as cp1252 (Western European). If names look wrong, set encoding.",
-        )
+        sentence = "Text that is not UTF-8 was read as cp1252 (Western European). If names look wrong, set encoding."
+        notes.add("encoding_guessed", sentence)
         text = block.decode(errors="surrogateescape")
         return _ESCAPED_BYTE.sub(_as_cp1252, text).encode()
     return block
@@ -82,3 +80,8 @@ def stray_bytes_as_cp1252(block: bytes, notes: Notes) -> bytes:
 
 def _as_cp1252(escaped: re.Match[str]) -> str:
     return escaped[0].encode(errors="surrogateescape").decode("cp1252", "replace")
+
+
+def note_unfinished_line(where: str, notes: Notes) -> None:
+    sentence = f"{where} ends in the middle of a line. If it was cut short, the rest is lost."
+    notes.add("cut_short", sentence, concerned=[where])

@@ -7,18 +7,15 @@ from importlib import import_module
 from pathlib import Path
 from types import ModuleType
 
+from harx.core.environment import require
 from harx.core.errors import InputError
 from harx.readers.files.listing import File
 
 
 def optional(name: str, file: File) -> ModuleType:
     """A library of the extra `formats`."""
-    try:
-        return import_module(name)
-    except ImportError:
-        raise InputError(
-            f'{file.where}: this format needs {name}. Install harx with its extra "formats", or: pip install {name}'
-        ) from None
+    require(name, "formats", f"{file.where}: this format")
+    return import_module(name)
 
 
 @contextmanager

@@ -47,11 +47,7 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
         first_line = above + 1
         for text in chain([_below(next(texts, b""), above)], texts):
             if text and not text.endswith(b"\n"):
-                notes.add(
-                    "cut_short",
-                    f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost.",
-                    concerned=[file.where],
-                )
+                decoding.note_unfinished_line(file.where, notes)
                 text += b"\n"
             block, line_count = splitter.block(text, first_line, floats)
             yield block

@@ -31,11 +31,7 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     if not cases:
         raise InputError(f"{file.where}: no line of samples follows @data. It may be cut short.")
     if not text.endswith("\n"):
-        notes.add(
-            "cut_short",
-            f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost.",
-            concerned=[file.where],
-        )
+        decoding.note_unfinished_line(file.where, notes)
     return [cells.of_frame(file.where, pl.concat(cases), device="aeon .ts", options_used=("encoding",))]
 
 

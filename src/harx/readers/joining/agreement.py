@@ -81,10 +81,8 @@ def _no_signals(appearances: _Appearances, options: Options, notes: Notes) -> di
             if options.by_values or (suspicion == _RISES and _NAMED_LIKE_A_COUNTER.search(name)):
                 found[name] = f"{suspicion}. If it is a signal, list it under keep"
             else:
-                notes.add(
-                    "suspect_channel",
-                    f'"{first.channel.name}" is a channel, but {suspicion}. See ignore and keep.',
-                    severity="warning",
+                notes.warn(
+                    "suspect_channel", f'"{first.channel.name}" is a channel, but {suspicion}. See ignore and keep.'
                 )
     return found
 
@@ -126,21 +124,15 @@ def _sensor_by_values(appearances: list[tuple[Part, Signal]], options: Options, 
         return first.channel
     if len(where) > 1:
         if first.channel.sensor in ACCELERATIONS:
-            notes.add(
-                "gravity_differs",
-                f"acceleration has gravity in {where[True]}, but none in {where[False]}.",
-                severity="warning",
-            )
+            notes.warn("gravity_differs", f"acceleration has gravity in {where[True]}, but none in {where[False]}.")
         return first.channel
     (gravity,) = where
     shown = evidence.as_shown(first.channel, gravity)
     if shown.sensor != first.channel.sensor and not options.by_values:
         kind = "with" if gravity else "without"
         taken = first.channel.sensor or "no sensor"
-        notes.add(
-            "sensor_by_values",
-            f"What is taken for {taken} looks like acceleration {kind} gravity. To go by that, set by_values.",
-        )
+        sentence = f"What is taken for {taken} looks like acceleration {kind} gravity. To go by that, set by_values."
+        notes.add("sensor_by_values", sentence)
         return first.channel
     return shown
 
@@ -159,7 +151,7 @@ def _warn_of_other_scales(appearances: list[tuple[Part, Signal]], sensor: str, n
         if sizes[most] > _OTHER_SCALE[sensor] * sizes[least] and not notes.count(kind):
             problem = f"{sensor} is far larger for {most} than for {least}."
             remedy = "If their units differ, state them in the headers."
-            notes.add(kind, f"{problem} {remedy}", severity="warning", concerned=[most, least])
+            notes.warn(kind, f"{problem} {remedy}", concerned=[most, least])
 
 
 def _shared_unit(
@@ -174,11 +166,8 @@ def _shared_unit(
         stated = signal.channel.unit
         shown = signal.pull.unit if has_gravity else ""
         if stated and shown and units.known(stated) and units.usual(stated) != shown:
-            notes.add(
-                "unit_contradicted",
-                f"acceleration is stated in {stated}, but gravity has its size in {shown}. See units.",
-                severity="warning",
-            )
+            sentence = f"acceleration is stated in {stated}, but gravity has its size in {shown}. See units."
+            notes.warn("unit_contradicted", sentence)
         if shown:
             shown_units.setdefault(units.usual(stated) or shown, part.file.where)
         unit = stated or (shown if options.by_values else "")
@@ -196,9 +185,7 @@ def _shared_unit(
     unsettled = not options.by_values and not all(signal.channel.unit for _, signal in appearances)
     if unsettled and len(shown_units) > 1:
         places = " but in ".join(f"{unit} in {where}" for unit, where in shown_units.items())
-        notes.add(
-            "units_differ", f"acceleration seems to be in {places}. To convert it, set by_values.", severity="warning"
-        )
+        notes.warn("units_differ", f"acceleration seems to be in {places}. To convert it, set by_values.")
     return shared, from_values
 
 

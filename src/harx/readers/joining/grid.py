@@ -43,12 +43,6 @@ class RegularGrid:
     where: What messages call the recording.
     row_rates: For each sensor, None if it has a clock, or else the rate that its row numbers were divided by.
     live: The rows may never end, and a clock that misbehaves must not stop them.
-
-    Example:
-        >>> grid = RegularGrid("walk.csv", 2.0, [None], Options(), Notes())
-        >>> blocks = grid.push(Rows(np.array([0.0, 1.0]), np.array([[0.0], [10.0]]))) + grid.close()
-        >>> blocks[0].samples.ravel().tolist()
-        [0.0, 5.0, 10.0]
     """
 
     def __init__(
@@ -82,7 +76,7 @@ class RegularGrid:
         blocks = self._advance()
         if self._live and splitter.rows_held > _MOST_ROWS_HELD:
             sentence = f"{self._where}: a clock stands still or a sensor is silent, so rows are left out."
-            self._notes.add("stalled", sentence, severity="warning")
+            self._notes.warn("stalled", sentence)
             blocks += self.interrupt()
             splitter.stretches.clear()
         return blocks

@@ -241,9 +241,7 @@ def warn_of_idle_options(options: Options, used: set[str], notes: Notes) -> None
     """Specs that hold such an option have always run, so this is no error."""
     for name in _MAY_BE_IDLE:
         if getattr(options, name) is not None and name not in used:
-            notes.add(
-                "idle_option", f"{name} has no effect on these files, and is ignored. Remove it.", severity="warning"
-            )
+            notes.warn("idle_option", f"{name} has no effect on these files, and is ignored. Remove it.")
 
 
 def _new_part(table: Table, subject: str, rows: pl.DataFrame, time: np.ndarray, values: np.ndarray) -> Part:

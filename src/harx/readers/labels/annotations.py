@@ -70,9 +70,8 @@ class Labeller:
             self._spans[recording_id] = spans
             self._edges[recording_id] = np.reshape(edges, (-1, 2))
             if unit not in ("", "s") and any(not span.unit for span in spans):
-                notes.add(
-                    "span_unit", f"Spans are read in {unit}, as the clock is. For seconds, call the column start_s."
-                )
+                sentence = f"Spans are read in {unit}, as the clock is. For seconds, call the column start_s."
+                notes.add("span_unit", sentence)
         self._end_included = annotations.given.end_included
         if self._end_included is None:
             self._end_included = sum(_votes_for_end_included(edges, rate) for edges in self._edges.values()) > 0
@@ -107,9 +106,8 @@ class Labeller:
         unused = [span.where for span in self._annotations.spans if span not in self._labelled_by]
         self._notes.add("unused_span", f"{{}} span(s) fall in no recording: {listing(unused, 3)}.", len(unused))
         shared = sum(len(recordings) > 1 for recordings in self._labelled_by.values())
-        self._notes.add(
-            "shared_span", "{} span(s) label several recordings each. If they should not, add a file column.", shared
-        )
+        sentence = "{} span(s) label several recordings each. If they should not, add a file column."
+        self._notes.add("shared_span", sentence, shared)
 
 
 def _spans_of(recording_id: RecordingId, spans: list[Span], alone: bool) -> list[Span]:

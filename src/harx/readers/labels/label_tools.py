@@ -56,11 +56,7 @@ def _lines(file: File, options: Options, notes: Notes) -> Iterator[tuple[str, st
     """Each line that is not blank, after its place."""
     text = decoding.whole_text(file, options.encoding, notes)
     if not text.endswith("\n"):
-        notes.add(
-            "cut_short",
-            f"{file.where} ends in the middle of a line. If it was cut short, the rest is lost.",
-            concerned=[file.where],
-        )
+        decoding.note_unfinished_line(file.where, notes)
     for number, line in enumerate(text.split("\n"), 1):
         if line.strip():
             yield f"{file.where}:{number}", line

@@ -232,7 +232,7 @@ class Columns:
                 remedy = "Give the signals of each clock a file of their own."
                 if self.headings[i] == self.headings[time]:
                     raise InputError(f"{problem}. {remedy}")
-                notes.add("other_clock", f"it seems that {problem}. {remedy}", severity="warning")
+                notes.warn("other_clock", f"it seems that {problem}. {remedy}")
 
     def _why_no_signal(self, i: int) -> str:
         name, _ = name_and_unit(self.headings[i])

@@ -85,10 +85,8 @@ class Table:
             headings = judging.given_headings(self.options.columns, len(cells.numeric))
             last = len(headings) - 1
             if len(self.options.columns) == last and (tidy(cells.sample[str(last)]) != "").any():
-                self.notes.add(
-                    "unnamed_column",
-                    f"columns has {last} names for {last + 1} columns, so the last column is left out.",
-                )
+                sentence = f"columns has {last} names for {last + 1} columns, so the last column is left out."
+                self.notes.add("unnamed_column", sentence)
             return headings
         pattern = self.file.profile.header if self.file.profile else None
         if pattern and (found := pattern.search(cells.banner)):

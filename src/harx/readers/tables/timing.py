@@ -170,9 +170,8 @@ class Clock:
         turn_lengths = np.diff(turn_starts) - rows_between[resumed]
         rows_between[resumed[turn_lengths > _LONGEST_TURN]] = 0
         if rows_between.any():
-            self._notes.add(
-                "recordings_in_turns", "Recordings whose rows take turns are taken to run at the same time."
-            )
+            sentence = "Recordings whose rows take turns are taken to run at the same time."
+            self._notes.add("recordings_in_turns", sentence)
         passed_over = progress.rows_passed_over + np.cumsum(rows_between)
         progress.last_row, progress.turn_start, progress.rows_passed_over = rows[-1], turn_starts[-1], passed_over[-1]
         return rows - passed_over
@@ -185,10 +184,8 @@ class Clock:
             return None
         rate = rates.pop()
         if self._options.rate and self._options.rate != rate:
-            self._notes.add(
-                "rate_overrides_banner",
-                f"The banner says {rate:g} Hz, but rate is {self._options.rate:g}, and that is used.",
-            )
+            sentence = f"The banner says {rate:g} Hz, but rate is {self._options.rate:g}, and that is used."
+            self._notes.add("rate_overrides_banner", sentence)
         return None if self._options.rate else rate
 
     def _pace_by_profile(self, profile: Profile | None) -> Pace | None:
