@@ -1,9 +1,9 @@
 """Run the benchmarks and print each as a ratio to a peer that is measured in the same run.
 
-    python benchmarks/run.py [kernels] [starting] [end_to_end] [scale] [memory] [predict] [reading]
-        [minirocket] [papers]
+    python benchmarks/run.py [kernels] [starting] [end_to_end] [scale] [memory] [predict] [stream]
+        [reading] [minirocket] [papers]
 
-Nothing else should be running. All but kernels, starting, memory, predict and reading need the data sets.
+Nothing else should be running. All but kernels, starting, memory, predict, stream and reading need the data sets.
 """
 
 import os
@@ -12,7 +12,7 @@ import subprocess
 import sys
 from pathlib import Path
 
-NAMES = ("kernels", "starting", "end_to_end", "scale", "memory", "predict", "reading", "minirocket", "papers")
+NAMES = ("kernels", "starting", "end_to_end", "scale", "memory", "predict", "stream", "reading", "minirocket", "papers")
 
 if __name__ == "__main__":
     if unknown := set(sys.argv[1:]) - set(NAMES):

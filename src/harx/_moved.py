@@ -9,6 +9,7 @@ from types import ModuleType
 
 # The modules that kept their names, by their old and their new package.
 _IN_ANOTHER_PACKAGE = {
+    ("harx.core", "harx.engine"): "eviction",
     ("harx.datasets", "harx.readers.files"): "archive",
     ("harx.datasets", "harx.core"): "channels recordings",
     ("harx.features", "harx.segmentation"): "augmentation",
@@ -25,19 +26,32 @@ _IN_ANOTHER_PACKAGE = {
     ("harx.experiments", "harx.experiments.studies"): "ranking",
     ("harx.experiments", "harx.experiments.timelines"): "continuous open_set",
 }
-MOVED = {
-    f"{old}.{name}": f"{new}.{name}" for (old, new), names in _IN_ANOTHER_PACKAGE.items() for name in names.split()
-} | {
-    "harx.readers.formats.dress": "harx.readers.formats.decoration",
-    "harx.readers.streaming": "harx.readers.joining.grid",
-    "harx.core.eviction": "harx.engine.eviction",
-    "harx.experiments.observing": "harx.chain.tasks",
-    "harx.experiments.course": "harx.chain.continuous",
-    "harx.preprocess.mishaps": "harx.preprocess.perturbations",
-    "harx.classifiers.margins": "harx.classifiers.plain",
-    "harx.models.plain": "harx.classifiers.plain",
-    "harx.timeline.distances": "harx.timeline.novelty",
+# The modules that were renamed, or that joined another, by the module that has their names now.
+_NOW_PART_OF = {
+    "chain.continuous": "experiments.course",
+    "chain.tasks": "experiments.observing",
+    "classifiers.plain": "classifiers.margins models.plain",
+    "core.component": "core.lists",
+    "core.environment": "core.extras",
+    "datasets.numbers": "datasets.matlab",
+    "evaluation.metrics": "evaluation.reliability",
+    "features.baselines": "features.raw",
+    "features.delta": "features.shifted_delta",
+    "features.pace": "features.intensity features.time_between_peaks",
+    "features.triad_measures": "features.amount_of_movement features.correlation features.sma features.tilt",
+    "features.wavelet": "features.wavelet_base features.wavelet_packet_entropy",
+    "models.model": "models.expectations",
+    "models.model_file": "models.stage_file",
+    "preprocess.perturbations": "preprocess.mishaps",
+    "preprocess.scaling": "preprocess.min_max preprocess.rescale",
+    "readers.formats.decoration": "readers.formats.dress",
+    "readers.joining.grid": "readers.streaming",
+    "spec.finish": "spec.raw_windows spec.time_order",
+    "timeline.novelty": "timeline.distances",
 }
+MOVED = {f"harx.{old}": f"harx.{new}" for new, olds in _NOW_PART_OF.items() for old in olds.split()}
+for (old, new), names in _IN_ANOTHER_PACKAGE.items():
+    MOVED |= {f"{old}.{name}": f"{new}.{name}" for name in names.split()}
 
 
 class Forwarder(MetaPathFinder, Loader):

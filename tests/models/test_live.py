@@ -111,7 +111,7 @@ def test_a_pipe_can_write_all_that_a_file_can(harx, model, pipe):
     assert Path("b.png").read_bytes().startswith(b"\x89PNG")
 
 
-@pytest.mark.parametrize("bad", ["0.1,oops,1,40.0", "0.1,0.2"])
+@pytest.mark.parametrize("bad", ["0.1,oops,1,40.0", "0.1,0.2", "1e300,0,1,40.0"])
 def test_a_bad_line_is_reported_and_the_stream_goes_on(model, pipe, bad):
     lines = table(PLAN).write_csv().splitlines()
     lines[401] = bad

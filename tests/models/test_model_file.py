@@ -1,7 +1,7 @@
 """A saved model predicts as the evaluator did, opens in later versions, and cannot bring code.
 
-The models in tests/data were trained with the oldest libraries that harx allows. They stand for what users have
-stored, so they are never written again: a new chain adds its own to format3, by
+The models in format1 and format3 were trained with the oldest libraries that harx allows. All stand for what users
+have stored, so they are never written again: a new chain adds its own to format4, by
 `PYTHONPATH=tests python tests/models/test_model_file.py`. In format1, timeline.harx has format 2.
 
 `make versions` writes every model under the oldest and under the newest libraries, and gives each set to the other as
@@ -37,7 +37,8 @@ from harx.models.migration import migrated
 from harx.spec.registry import components
 
 FIRST = ROOT / "tests/data/format1"
-LATEST = Path(os.environ.get("HARX_TEST_MODELS") or ROOT / "tests/data/format3").absolute()
+THIRD = ROOT / "tests/data/format3"
+LATEST = Path(os.environ.get("HARX_TEST_MODELS") or ROOT / "tests/data/format4").absolute()
 QUICK = {
     "blend": "{name: blend, trees: 3, tree_features: 8}",
     "cnn": "{name: cnn, filters: 2, epochs: 2, steps: 20}",
@@ -90,7 +91,9 @@ def members_of(path):
         return {name: archive.read(name) for name in archive.namelist()}
 
 
-@pytest.mark.parametrize("path", [stored(path) for folder in (FIRST, LATEST) for path in sorted(folder.glob("*.harx"))])
+@pytest.mark.parametrize(
+    "path", [stored(path) for own in (FIRST, THIRD, LATEST) for path in sorted(own.glob("*.harx"))]
+)
 def test_a_stored_model_gives_the_labels_that_it_gave_when_it_was_made(harx, read_csv, new, path):
     need_library_of(path.stem)
     assert "scikit-learn" not in harx("predict", path, new, "--out", "labels.csv").err
@@ -236,6 +239,7 @@ if __name__ == "__main__":
         *CHAINS["blend"],
     ]
     timeline = ["features=statistics", "people=5", "subjects=2..5", *CHAINS["blend"], "timeline={background: other}"]
+    timeline.append("lag=3s")
     chains = {name: [statistics, *changes] for name, changes in CHAINS.items()}
     for name, changes in (chains | {"recommended": recommended, "timeline": timeline}).items():
         by_key = {change.partition("=")[0]: change for change in (*small, *changes)}

@@ -2,7 +2,7 @@ import numpy as np
 from helpers import recording
 from sklearn.preprocessing import minmax_scale
 
-from harx.preprocess.min_max import MinMax
+from harx.preprocess.scaling import MinMax
 
 
 def test_each_channel_is_scaled_as_scikit_learn_does():

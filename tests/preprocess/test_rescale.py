@@ -1,7 +1,7 @@
 import numpy as np
 from helpers import recording
 
-from harx.preprocess.rescale import Rescale
+from harx.preprocess.scaling import Rescale
 
 
 def test_celsius_becomes_fahrenheit():

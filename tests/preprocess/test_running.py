@@ -9,7 +9,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from scipy import signal
 
-from harx.preprocess import min_max
+from harx.preprocess import scaling
 from harx.preprocess.gravity import Gravity
 from harx.preprocess.resample import Resample
 from harx.spec.experiment import make_step
@@ -72,9 +72,9 @@ def test_resampling_takes_nothing_from_the_far_future():
 
 
 def test_min_max_may_keep_its_samples_on_disk(monkeypatch):
-    monkeypatch.setattr(min_max, "MOST_BYTES_IN_MEMORY", 100)
-    monkeypatch.setattr(min_max, "BLOCK_ROWS", 2)
-    running = min_max.MinMax().start(noise(0, 1))
+    monkeypatch.setattr(scaling, "MOST_BYTES_IN_MEMORY", 100)
+    monkeypatch.setattr(scaling, "BLOCK_ROWS", 2)
+    running = scaling.MinMax().start(noise(0, 1))
     for level in (4, 2, 10, 6, 2):
         assert running.push(np.full((1, 3), level)) == []
     assert np.vstack(list(running.close()))[:, 0].tolist() == [0.25, 0, 1, 0.5, 0]

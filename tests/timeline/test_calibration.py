@@ -4,7 +4,7 @@ from hypothesis import given
 from hypothesis import strategies as st
 from sklearn.calibration import calibration_curve
 
-from harx.evaluation.reliability import reliability
+from harx.evaluation.metrics import reliability
 from harx.timeline.calibration import calibrate
 
 

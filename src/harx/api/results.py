@@ -18,7 +18,7 @@ RECORDS = ("scores", "subjects", "predictions", "claims", "scoreboard", "timelin
 
 
 @dataclass(eq=False, repr=False)
-class Results(Displayed, results.Results):
+class Results(Displayed, results.ScoredSpec):
     """What `harx.run` and `harx.sweep` return. A notebook shows it as its tables.
 
     Attributes:
@@ -103,7 +103,7 @@ class Audit(Displayed):
         ['As specified']
     """
 
-    def __init__(self, found: audit.Audit, folder: Path | None) -> None:
+    def __init__(self, found: audit.AuditFindings, folder: Path | None) -> None:
         self._findings = found
         self.verdict = audit_report.verdict(found)
         self.folder = folder

@@ -19,7 +19,7 @@ from harx.evaluation.outcome import Outcome
 from harx.evaluation.splits import Split, deal
 from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step
-from harx.spec.raw_windows import reads
+from harx.spec.finish import reads
 
 Key = TypeVar("Key")
 

@@ -17,7 +17,7 @@ from harx.engine.workers import Call, Done, Failure, Task, Workers, perform
 from harx.segmentation.augmentation import Augmenter, computed_places
 from harx.segmentation.segments import Segments
 from harx.spec.experiment import Step
-from harx.spec.raw_windows import RAW
+from harx.spec.finish import RAW
 
 BATCH_VALUES = 2**20  # samples times channels in one task
 

@@ -23,7 +23,7 @@ from harx.preprocess.base import Preprocessor
 from harx.preprocess.join import JoinRuns
 from harx.segmentation.segments import Segments
 from harx.spec.experiment import Experiment, Step, make_step
-from harx.spec.time_order import check_folds
+from harx.spec.finish import check_folds
 
 AS_SPECIFIED = "as_specified"
 UNSEEN = "unseen_subjects"

@@ -10,8 +10,7 @@ import numpy as np
 from harx.chain.continuous import ContinuousWindows
 from harx.chain.staging import ClassifiedWindows, NestedFold
 from harx.evaluation.events import Overlay, Spans, count_events, overlay
-from harx.evaluation.metrics import margins, per_class
-from harx.evaluation.reliability import Reliability, reliability
+from harx.evaluation.metrics import Reliability, margins, per_class, reliability
 from harx.timeline.labels import Labels, unknown_mark
 from harx.timeline.settings import Settings
 

@@ -117,7 +117,7 @@ class _PieceClassifier:
         for running in self._filters:
             blocks = _through(running, blocks, closing)
         chain = self._plan.chain
-        for features in in_order(self._features, _batches(blocks), self._threads):
+        for features in in_order(self._features, self._batches(blocks), self._threads):
             inputs = tasks.reduce(chain.selectors, features)
             if not chain.classifier.memory:
                 yield self._described(inputs, chain.classifier.predict_proba(inputs))
@@ -127,9 +127,15 @@ class _PieceClassifier:
             else:
                 self._inputs.append(inputs)
 
+    def _batches(self, blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
+        for windows in blocks:
+            self._length = windows.shape[2]  # Unless the windows slide, it depends on the piece.
+            size = max(1, BATCH_VALUES // math.prod(windows.shape[1:]))
+            for first in range(0, len(windows), size):
+                yield windows[first : first + size]
+
     def _features(self, windows: np.ndarray) -> np.ndarray:
-        self._length = windows.shape[2]
-        feature_set = self._plan.features(self._length)
+        feature_set = self._plan.features(windows.shape[2])
         features = feature_set.transform(windows)
         is_finite = np.isfinite(features).all(axis=0)
         if not is_finite.all():
@@ -160,13 +166,6 @@ def _through(running: RunningFilter, blocks: Iterable[np.ndarray], closing: bool
         yield from running.push(block)
     if closing:
         yield from running.close()
-
-
-def _batches(blocks: Iterable[np.ndarray]) -> Iterator[np.ndarray]:
-    for windows in blocks:
-        size = max(1, BATCH_VALUES // math.prod(windows.shape[1:]))
-        for first in range(0, len(windows), size):
-            yield windows[first : first + size]
 
 
 def _window_cutter(plan: StreamPlan) -> RunningFilter:

@@ -31,6 +31,6 @@ class CNN(Network, name="cnn"):
     samples: Count | None = 100
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.cnn import CNNModule
+        from harx.classifiers._torch.layers import CNNModule
 
         return CNNModule(self.shape_[0], len(self.classes_), self.filters)

@@ -47,7 +47,7 @@ class DeepConvLSTM(Network, name="deepconvlstm"):
         return 9 + 8 * self.stride
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.deepconvlstm import DeepConvLSTMModule
+        from harx.classifiers._torch.layers import DeepConvLSTMModule
 
         return DeepConvLSTMModule(
             self.shape_[0], len(self.classes_), self.filters, self.units, self.stride, self.dropout

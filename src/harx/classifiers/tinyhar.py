@@ -32,6 +32,6 @@ class TinyHAR(Network, name="tinyhar"):
     )
 
     def _layers(self) -> Any:
-        from harx.classifiers._torch.tinyhar import TinyHARModule
+        from harx.classifiers._torch.layers import TinyHARModule
 
         return TinyHARModule(self.shape_[0], len(self.classes_), self.filters)

@@ -13,7 +13,7 @@ import typer
 from harx.api import caller
 from harx.api.caller import HarxWarning, InputError
 from harx.cli import catalogue, experiments, progress, recordings, terminal
-from harx.cli.help import Command
+from harx.cli.options import Command
 
 app = typer.Typer(no_args_is_help=True, add_completion=False, pretty_exceptions_enable=False, rich_markup_mode=None)
 for command in (

@@ -9,7 +9,7 @@ import typer
 
 from harx.api.caller import InputError
 from harx.cli import terminal
-from harx.cli.help import Command
+from harx.cli.options import Command
 
 data = typer.Typer(no_args_is_help=True, help="List, download or add the public data sets.", rich_markup_mode=None)
 Name = Annotated[str, typer.Argument(metavar="NAME", help="A name from: harx data list")]

@@ -1,9 +1,10 @@
-"""The arguments and options that several commands share."""
+"""What several commands share: their arguments, their options and the layout of their help."""
 
 from pathlib import Path
-from typing import Annotated
+from typing import Annotated, Any
 
 import typer
+from typer.core import TyperCommand
 
 SpecArgument = Annotated[str, typer.Argument(metavar="SPEC", help="A YAML file, or the name of a bundled spec.")]
 Set = Annotated[list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="Change a parameter. May repeat.")]
@@ -16,3 +17,18 @@ Reading = Annotated[
     list[str] | None, typer.Option("--set", metavar="KEY=VALUE", help="How to read the files. See: harx list files")
 ]
 Rate = Annotated[float | None, typer.Option(metavar="HZ", help="The sample rate, for files without a time column.")]
+
+
+class Command(TyperCommand):
+    """Shows an argument as MODEL, where Typer shows {MODEL} in the usage line and MODEL <path> below it."""
+
+    def collect_usage_pieces(self, ctx: Any) -> list[str]:
+        return [piece.replace("{", "").replace("}", "") for piece in super().collect_usage_pieces(ctx)]
+
+    def format_options(self, ctx: Any, formatter: Any) -> None:
+        for kind in ("argument", "option"):
+            records = [own.get_help_record(ctx) for own in self.get_params(ctx) if own.param_type_name == kind]
+            rows = [(name.partition(" <")[0], text) for name, text in filter(None, records)]
+            if rows:
+                with formatter.section(f"{kind.capitalize()}s"):
+                    formatter.write_dl(rows)

@@ -38,6 +38,11 @@ class Channel:
         """The name with its unit, as a table's header has it: "acc_x (g)"."""
         return f"{self.name} ({self.unit})" if self.unit else self.name
 
+    @property
+    def is_called_acc(self) -> bool:
+        """Whether its name alone would make it acceleration with gravity."""
+        return self.name in ("x", "y", "z") or Channel.named(self.name).sensor == "acc"
+
     @classmethod
     def named(cls, name: str, unit: str = "") -> "Channel":
         """Infer the sensor and its position from a name such as `ankle_acc_x` or `gx2`."""

@@ -8,7 +8,8 @@ from functools import cache
 from numbers import Integral
 from typing import Annotated, Any, ClassVar, dataclass_transform
 
-from pydantic import AfterValidator, ConfigDict, Field, TypeAdapter, ValidationError
+import numpy as np
+from pydantic import AfterValidator, BeforeValidator, ConfigDict, Field, TypeAdapter, ValidationError
 
 from harx.core import docstrings
 from harx.core.errors import InputError, suggest
@@ -165,3 +166,19 @@ class Component:
 
     def _check(self) -> None:
         """Refuse combinations of parameters, such as one that another makes meaningless."""
+
+
+def _as_list(value: Any) -> Any:
+    return [value] if np.isscalar(value) else value
+
+
+def _refuse_repeats(values: tuple[Any, ...]) -> tuple[Any, ...]:
+    if len(set(values)) < len(values):
+        raise ValueError("it lists a value twice")
+    return values
+
+
+# One name, or a list of at least one.
+Names = Annotated[tuple[str, ...], Field(min_length=1), BeforeValidator(_as_list)]
+# Metadata for a list without repeats: Annotated[tuple[int, ...], *SEVERAL].
+SEVERAL = (Field(min_length=1), BeforeValidator(_as_list), AfterValidator(_refuse_repeats))

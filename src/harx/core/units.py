@@ -5,6 +5,7 @@ import re
 from typing import NamedTuple
 
 STANDARD_GRAVITY = 9.80665  # m/s²
+LARGEST_READING = 1e30  # No sensor gives more in any unit, and features of larger values overflow.
 
 
 class Unit(NamedTuple):

@@ -7,8 +7,7 @@ from harx.core.errors import InputError
 from harx.core.recordings import Recording, runs_of
 from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
-from harx.datasets.matlab import read_matrix
-from harx.datasets.numbers import check_codes
+from harx.datasets.numbers import check_codes, read_matrix
 from harx.readers.files.archive import Archive
 
 RATE = 32.0

@@ -5,9 +5,8 @@ from dataclasses import KW_ONLY, replace
 from typing import ClassVar
 
 from harx.core.channels import Channel
-from harx.core.component import Component
+from harx.core.component import Component, Names
 from harx.core.errors import InputError, suggest
-from harx.core.lists import Names
 from harx.core.recordings import Recording, Recordings
 from harx.datasets.download import Source, locate
 from harx.readers.files.archive import Archive
@@ -106,12 +105,7 @@ def sensors_for(channels: Sequence[Channel], asked: Sequence[str]) -> list[str]:
     sensors = [channel.sensor for channel in channels]
     if "acc" in sensors or "acc" not in asked or "body_acc" in asked:
         return sensors
-    return ["acc" if _is_called_acc(channel) else channel.sensor for channel in channels]
-
-
-def _is_called_acc(channel: Channel) -> bool:
-    called_so = channel.name in ("x", "y", "z") or Channel.named(channel.name).sensor == "acc"
-    return called_so and channel.sensor == "body_acc"
+    return ["acc" if channel.sensor == "body_acc" and channel.is_called_acc else channel.sensor for channel in channels]
 
 
 def _check_names(parameter: str, asked: Sequence[str] | None, known: Sequence[str]) -> None:

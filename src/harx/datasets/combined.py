@@ -8,8 +8,8 @@ from pydantic import Field
 
 from harx.core import units
 from harx.core.channels import Channel, axes, triads
+from harx.core.component import Names
 from harx.core.errors import InputError, at, listing, suggest
-from harx.core.lists import Names
 from harx.core.recordings import Recording, Recordings
 from harx.datasets.base import Dataset
 

@@ -1,4 +1,4 @@
-"""Rows of numbers as the publishers write them."""
+"""Rows of numbers as the publishers write them, in text or in MATLAB files."""
 
 import codecs
 import io
@@ -96,3 +96,16 @@ def _is_finite_number(cell: str) -> bool:
         return math.isfinite(float(cell))
     except ValueError:
         return False
+
+
+def read_matrix(content: bytes, where: str, variable: str, columns: int) -> np.ndarray:
+    """One variable of a .mat file, as (rows, columns) of finite numbers."""
+    from scipy.io import loadmat
+
+    try:
+        matrix = loadmat(io.BytesIO(content), variable_names=[variable])[variable]
+        if matrix.shape[1:] != (columns,) or not len(matrix) or not np.isfinite(matrix).all():
+            raise ValueError(f"it is not {columns} column(s) of finite numbers")
+    except Exception as error:  # SciPy reports a damaged file in many ways.
+        raise InputError(f"{where}: {variable} cannot be read ({error}). Get a new copy.") from None
+    return matrix

@@ -6,7 +6,7 @@ from harx.core.channels import axes
 from harx.core.recordings import Recording, Run
 from harx.datasets.base import PublicDataset
 from harx.datasets.download import Source
-from harx.datasets.matlab import read_matrix
+from harx.datasets.numbers import read_matrix
 from harx.readers.files.archive import Archive
 
 RATE = 100.0

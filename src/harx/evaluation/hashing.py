@@ -11,7 +11,7 @@ BLOCK_SAMPLES = 2**17  # about how many are hashed at a time
 _MULTIPLIER = np.uint64(0x9E3779B97F4A7C15)  # 2**64 over the golden ratio. It is odd, so multiplying loses no bits.
 
 
-class SampleBlock(NamedTuple):
+class BitPatterns(NamedTuple):
     """Some whole recordings, end to end."""
 
     bits: np.ndarray  # (samples, channels): the values' bit patterns, as unsigned integers
@@ -19,7 +19,7 @@ class SampleBlock(NamedTuple):
     first: int  # the first sample's place among those of all the recordings
 
 
-def blocks(recordings: Recordings, longest: float = np.inf) -> Iterator[SampleBlock]:
+def blocks(recordings: Recordings, longest: float = np.inf) -> Iterator[BitPatterns]:
     """The recordings, some at a time. A block is skipped if all of its recordings are longer than `longest`."""
     offsets = recordings.offsets
     block_of_recording = offsets[:-1] // BLOCK_SAMPLES
@@ -31,7 +31,7 @@ def blocks(recordings: Recordings, longest: float = np.inf) -> Iterator[SampleBl
         first = offsets[members[0]]
         # Adding zero turns -0.0 into 0.0, so that equal values have equal bits.
         samples = recordings.span(first, offsets[members[-1] + 1]) + 0.0
-        yield SampleBlock(samples.view(np.uint64), np.repeat(members, lengths), first)
+        yield BitPatterns(samples.view(np.uint64), np.repeat(members, lengths), first)
 
 
 def value_hashes(bits: np.ndarray) -> np.ndarray:

@@ -1,8 +1,11 @@
-"""Scores from confusion matrices. Everything is a percentage, and leading axes are kept."""
+"""Scores from confusion matrices, and whether confidence means what it says. Scores are percentages."""
+
+from typing import NamedTuple
 
 import numpy as np
 
 TINY = 1e-300  # A floor for a count that divides, so that 0 / 0 is 0.
+BINS = 10
 
 
 def confusion(true: np.ndarray, predicted: np.ndarray, classes: int, groups: np.ndarray | None = None) -> np.ndarray:
@@ -39,3 +42,23 @@ def averaged(right: np.ndarray, true: np.ndarray, predicted: np.ndarray) -> dict
 def scores(counts: np.ndarray) -> dict[str, np.ndarray]:
     """Accuracy, precision, recall and macro-F1 of a confusion matrix, or of each of a stack of them."""
     return averaged(*margins(counts))
+
+
+class Reliability(NamedTuple):
+    """For each tenth of the scale that any window's confidence falls in. The last two are in percent."""
+
+    windows: np.ndarray
+    confidence: np.ndarray
+    accuracy: np.ndarray
+
+    @property
+    def error(self) -> float:
+        """The expected calibration error of Naeini, Cooper and Hauskrecht (2015), in points."""
+        return float(np.abs(self.confidence - self.accuracy) @ self.windows / max(1, self.windows.sum()))
+
+
+def reliability(confidence: np.ndarray, right: np.ndarray) -> Reliability:
+    tenth = np.minimum((confidence * BINS).astype(int), BINS - 1)
+    _, bin_of, windows = np.unique(tenth, return_inverse=True, return_counts=True)
+    in_percent = [100 * np.bincount(bin_of, values) / windows for values in (confidence, right)]
+    return Reliability(windows, *in_percent)

@@ -16,7 +16,7 @@ Record = dict[str, Any]  # one row of a CSV file
 
 
 @dataclass(eq=False, repr=False)
-class Results:
+class ScoredSpec:
     """A spec's rows, planned or scored."""
 
     spec: Spec

@@ -14,7 +14,7 @@ from harx.core.recordings import Recordings
 from harx.evaluation import metrics, uncertainty
 from harx.evaluation.summary import Summary
 from harx.experiments.timelines.continuous import TimelineEvaluation
-from harx.spec.raw_windows import reads
+from harx.spec.finish import reads
 from harx.spec.tables import Table, Variant
 
 
@@ -95,7 +95,8 @@ class Row:
             notes.append("As specified, the rows that a model was trained on are scored too.")
         if experiment.shuffle_labels:
             notes.append("With shuffle_labels the labels are random, so an honest score is near chance.")
-        if experiment.classifier.cls.memory and _one_activity_each(recordings):
+        one_activity_each = all(len({run.activity for run in entry.runs}) < 2 for entry in recordings.entries)
+        if experiment.classifier.cls.memory and one_activity_each:
             notes.append(
                 f"Each recording holds one activity, so {experiment.classifier.name} is told where activities change "
                 "and its score is too high. It needs continuous recordings."
@@ -112,7 +113,3 @@ class Row:
 def caveats(rows: Iterable[Row]) -> list[str]:
     """Each of the rows' caveats, once."""
     return list(dict.fromkeys(row.caveat for row in rows if row.caveat))
-
-
-def _one_activity_each(recordings: Recordings) -> bool:
-    return all(len({run.activity for run in entry.runs}) < 2 for entry in recordings.entries)

@@ -14,23 +14,23 @@ from harx.engine.workers import Failure
 from harx.evaluation import uncertainty
 from harx.evaluation.summary import Summary
 from harx.experiments.audit.leaks import LeakFinder
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.experiments.timelines.continuous import TimelineEvaluation
 from harx.spec.experiment import Experiment
+from harx.spec.finish import classifiers
 from harx.spec.load import Spec
 from harx.spec.tables import Table, Variant
-from harx.spec.time_order import classifiers
 
 BY_CLASS = ("precision", "recall", "macro_f1")  # what a table of classes shows for each
 
 
-def plan(spec: Spec, preparer: Preparer, learner: Learner) -> Results:
+def plan(spec: Spec, preparer: Preparer, learner: Learner) -> ScoredSpec:
     """Every row with its trials. Whatever is wrong with the input is raised here."""
     began = time.perf_counter()
     finder = LeakFinder(preparer)
     rows = [_plan_row(table, variant, finder, learner) for table in spec.tables for variant in table.variants]
-    return Results(spec, rows, {"prepare_seconds": time.perf_counter() - began})
+    return ScoredSpec(spec, rows, {"prepare_seconds": time.perf_counter() - began})
 
 
 def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learner) -> Row:
@@ -63,7 +63,7 @@ def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learn
     )
 
 
-def execute(results: Results, learner: Learner) -> None:
+def execute(results: ScoredSpec, learner: Learner) -> None:
     """Give each planned row its outcomes, or its failure."""
     began = time.perf_counter()
     due = {(row, protocol): by_seed for row in results.rows for protocol, by_seed in row.trials.items()}

@@ -30,12 +30,12 @@ PATHS = ("path", "annotations", "profiles")  # the parameters of `files` that ho
 _WILDCARD = re.compile(r"[*{]")  # where a pattern such as data/{subject}/*.csv stops being a plain path
 
 
-class Window(NamedTuple):
+class WindowChoice(NamedTuple):
     length: str  # as a spec writes it
     counts: dict[str, int]  # by activity
 
 
-class Protocol(NamedTuple):
+class ProtocolChoice(NamedTuple):
     cv: dict[str, Any]
     meaning: str
 
@@ -49,8 +49,8 @@ class Proposal:
     data: RecordingIndex  # as the spec narrows it
     dataset: dict[str, Any]  # Its paths start at the working folder.
     guesses: list[str]
-    window: Window
-    protocol: Protocol
+    window: WindowChoice
+    protocol: ProtocolChoice
 
     def spec(self) -> dict[str, Any]:
         recommended = source.plain(source.read(bundled()["benchmark"], "benchmark"))
@@ -146,7 +146,7 @@ def run_lengths(data: RecordingIndex) -> dict[str, np.ndarray]:
     return {name: np.array(own) for name, own in lengths.items()}
 
 
-def _choose_window(data: RecordingIndex) -> Window:
+def _choose_window(data: RecordingIndex) -> WindowChoice:
     runs = run_lengths(data)
     every_run = np.concatenate(list(runs.values()))
     for seconds in WINDOWS:
@@ -158,23 +158,23 @@ def _choose_window(data: RecordingIndex) -> Window:
             break
     if length != round(seconds * data.rate):
         seconds = length / data.rate
-    return Window(f"{seconds:g}s", counts)
+    return WindowChoice(f"{seconds:g}s", counts)
 
 
-def _choose_protocol(data: RecordingIndex, windows: dict[str, int]) -> Protocol:
+def _choose_protocol(data: RecordingIndex, windows: dict[str, int]) -> ProtocolChoice:
     """Hold out the largest unit that the data has several of. `windows` counts those of each activity."""
     holding = {name: [e for e in data.entries if any(run.activity == name for run in e.runs)] for name in windows}
     subjects = len({entry.subject for entries in holding.values() for entry in entries})
     if subjects > 1:
         meaning = "Whole subjects are held out, so the score is what a new wearer can expect."
-        return Protocol({"name": "subject_kfold", "folds": min(MOST_FOLDS, subjects)}, meaning)
+        return ProtocolChoice({"name": "subject_kfold", "folds": min(MOST_FOLDS, subjects)}, meaning)
     alone = "With one subject, {} are held out: the score is for this person on {} occasion, not for anyone else."
     fewest_recordings = min(len(entries) for entries in holding.values())
     if fewest_recordings > 1:
         cv = {"name": "recording_kfold", "folds": min(MOST_FOLDS, fewest_recordings)}
-        return Protocol(cv, alone.format("whole recordings", "another"))
+        return ProtocolChoice(cv, alone.format("whole recordings", "another"))
     cv = {"name": "time_blocks", "folds": min(MOST_FOLDS, *windows.values())}
-    return Protocol(cv, alone.format("blocks of time", "this"))
+    return ProtocolChoice(cv, alone.format("blocks of time", "this"))
 
 
 def _comment(text: str) -> str:

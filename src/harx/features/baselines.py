@@ -1,4 +1,4 @@
-"""Two plain sets of statistics, as baselines that a new method should beat."""
+"""Baselines that a new method should beat: the samples themselves, and two plain sets of statistics."""
 
 from collections.abc import Sequence
 from itertools import combinations
@@ -16,6 +16,21 @@ QUANTILES = (0, 5, 25, 50, 75, 95, 100)  # percent
 LAGS = (1, 2, 4, 8, 12, 16, 24, 32, 48)  # in 128ths of a window
 BAND_EDGES = (1, 2, 3, 4, 6, 8, 11, 16, 22, 32, 45)  # cycles in a window; the last band has no end
 LOG_FLOOR = 1e-6  # keeps a logarithm finite
+
+
+class Raw(Family, name="raw"):
+    """Each sample as a column. A network or MiniRocket gets this family without your naming it.
+
+    Example:
+        >>> Raw().transform([[[1, 2], [3, 4]]]).tolist()
+        [[1.0, 2.0, 3.0, 4.0]]
+    """
+
+    def _measures(self, samples: int) -> Sequence[str]:
+        return [str(sample) for sample in range(samples)]
+
+    def _compute(self, X: np.ndarray) -> np.ndarray:
+        return X.copy()
 
 
 class FiveStatistics(Family, name="five_statistics"):

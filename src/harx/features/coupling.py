@@ -8,8 +8,7 @@ import numpy as np
 from harx.core.channels import Channel
 from harx.features.arithmetic import centred, standardised
 from harx.features.base import MeasuredSignal, combined
-from harx.features.motion_base import Formula, MotionFamily
-from harx.features.motion_signals import MotionSignals
+from harx.features.motion_base import Formula, MotionFamily, MotionSignals
 
 MOST_PAIRED = 16  # The number of pairs grows with the square of this.
 

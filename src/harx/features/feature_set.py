@@ -7,8 +7,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harx.features.base import Family, FeatureColumn
-from harx.features.motion_base import MotionFamily
-from harx.features.motion_signals import Derivation, MotionSignals
+from harx.features.motion_base import Derivation, MotionFamily, MotionSignals
 
 
 class _PreparedFamily(NamedTuple):

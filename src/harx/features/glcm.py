@@ -7,8 +7,7 @@ from typing import Annotated, Literal, get_args
 import numpy as np
 from pydantic import Field
 
-from harx.core.component import Count
-from harx.core.lists import SEVERAL
+from harx.core.component import SEVERAL, Count
 from harx.features import citations
 from harx.features.arithmetic import ratio
 from harx.features.base import Family

@@ -13,8 +13,7 @@ from harx.core.compiled import compiled
 from harx.features import citations
 from harx.features.arithmetic import in_batches, mean_product
 from harx.features.base import FeatureColumn, Rate, combined
-from harx.features.motion_base import Formula, MotionFamily
-from harx.features.motion_signals import MotionSignals
+from harx.features.motion_base import Formula, MotionFamily, MotionSignals
 
 TAPS = 9
 SPANS = (0.25, 0.5, 1.0, 1.75, 2.5)  # seconds from a kernel's first tap to its last

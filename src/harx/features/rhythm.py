@@ -7,8 +7,7 @@ from scipy import fft
 
 from harx.core.channels import Channel
 from harx.features.base import Rate
-from harx.features.motion_base import Formula, MotionFamily
-from harx.features.motion_signals import MotionSignals
+from harx.features.motion_base import Formula, MotionFamily, MotionSignals
 
 BANDS = (0, 0.5, 0.85, 1.2, 1.5, 1.85, 2.2, 2.85, 3.5, 4.5, 6, 8, 11, 15, 22)  # lower edges, in Hz
 LAGS = (0.04, 0.08, 0.14, 0.2, 0.3, 0.4, 0.5, 0.65, 0.8, 1.0, 1.25)  # seconds

@@ -6,8 +6,7 @@ import numpy as np
 
 from harx.core.channels import Channel
 from harx.features.arithmetic import centred, mean_product, standardised
-from harx.features.motion_base import Formula, MotionFamily
-from harx.features.motion_signals import MotionSignals
+from harx.features.motion_base import Formula, MotionFamily, MotionSignals
 
 MOMENTS = ("log_deviation", "skewness", "log_kurtosis")
 QUANTILES = (0, 5, 25, 50, 75, 95, 100)  # percent

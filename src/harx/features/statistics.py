@@ -6,7 +6,7 @@ from typing import Annotated, Literal
 
 import numpy as np
 
-from harx.core.lists import SEVERAL
+from harx.core.component import SEVERAL
 from harx.features.arithmetic import centred, mean_product, ratio
 from harx.features.base import Family
 
@@ -61,8 +61,8 @@ class Statistics(Family, name="statistics"):
             "deviation": lambda: np.sqrt(variance()),
             "variance": variance,
             "skewness": lambda: ratio(mean_product(squares(), around_mean()), variance() ** 1.5),
-            "kurtosis": lambda: _excess_kurtosis(squares(), variance()),
-            "median": lambda: _median(ordered()),
+            "kurtosis": lambda: ratio(mean_product(squares(), squares()) - 3 * variance() ** 2, variance() ** 2),
+            "median": lambda: (ordered()[..., (samples - 1) // 2] + ordered()[..., samples // 2]) / 2,
             "mode": lambda: _mode(ordered()),
             "minimum": lambda: X.min(axis=2),
             "maximum": lambda: X.max(axis=2),
@@ -71,16 +71,6 @@ class Statistics(Family, name="statistics"):
             "energy": lambda: samples * mean_product(X, X),  # by Parseval's theorem
         }
         return np.stack([formulas[name]() for name in self._measures(samples)], axis=2)
-
-
-def _excess_kurtosis(squares: np.ndarray, variance: np.ndarray) -> np.ndarray:
-    fourth_moment = mean_product(squares, squares)
-    return ratio(fourth_moment - 3 * variance**2, variance**2)
-
-
-def _median(ordered: np.ndarray) -> np.ndarray:
-    samples = ordered.shape[2]
-    return (ordered[..., (samples - 1) // 2] + ordered[..., samples // 2]) / 2
 
 
 def _mode(ordered: np.ndarray) -> np.ndarray:

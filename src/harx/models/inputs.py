@@ -15,6 +15,7 @@ from harx.core.channels import Channel
 from harx.core.errors import InputError, at, listing
 from harx.core.notes import Notes
 from harx.core.recordings import as_floats, checked_array
+from harx.core.units import LARGEST_READING
 from harx.models.pairing import Pairing, candidates
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, file_of_frame, stem
@@ -29,7 +30,7 @@ from harx.readers.pipe import NumberedRows, Pipe
 from harx.readers.tables import evidence
 from harx.readers.tables.columns import ID_ROLES, is_listed
 from harx.readers.tables.measures import channels_of
-from harx.readers.tables.table import RecordingRows, Table
+from harx.readers.tables.table import RecordingRows, SensorTable
 
 BETWEEN_WORDS = re.compile(r"[-_.]")  # in a file's name, such as acc_exp01-user01
 
@@ -54,7 +55,9 @@ class TableInput:
         ids: Which of "subject" and "recording" the table has a column for.
     """
 
-    def __init__(self, model: FittedChain, tables: Sequence[Table], where: str, options: Options, notes: Notes) -> None:
+    def __init__(
+        self, model: FittedChain, tables: Sequence[SensorTable], where: str, options: Options, notes: Notes
+    ) -> None:
         self.where = where
         self._rate = model.rate
         self._options = options
@@ -126,7 +129,7 @@ class TableInput:
         by_sensor = [zip(self._rows_of(table), repeat(sensor)) for sensor, table in enumerate(self._columns)]
         return merge(*by_sensor, key=lambda pair: pair[0].time[0])
 
-    def _rows_of(self, table: Table) -> Iterator[RecordingRows]:
+    def _rows_of(self, table: SensorTable) -> Iterator[RecordingRows]:
         subjects = set()
         for rows in table.read(self._columns[table]):
             subjects.add(rows.subject.casefold())
@@ -156,8 +159,8 @@ class TableInput:
 class ArrayInput:
     """Evenly spaced samples that a program pushes, with their columns paired to a model's channels.
 
-    The values show their unit only after a second, so the first blocks wait that long. A value that is not finite
-    is a missing one, and the rows after it wait until it is filled or has become a gap.
+    The values show their unit only after a second, so the first blocks wait that long. A value that is not finite,
+    or absurdly large, is a missing one. The rows after it wait until it is filled or has become a gap.
 
     rate: Samples a second. None means the model's, with a note.
     channels: A heading for each column, such as "acc_x (g)". None means the model's, with a note.
@@ -215,7 +218,8 @@ class ArrayInput:
             if rows.shape == (width,):
                 rows = rows[None]
             rows = checked_array(rows, self._headings) if rows.size else np.empty((0, width))
-        return rows if np.isfinite(rows).all() else np.where(np.isfinite(rows), rows, np.nan)
+        is_reading = np.abs(rows) <= LARGEST_READING
+        return rows if is_reading.all() else np.where(is_reading, rows, np.nan)
 
     def _values_may_decide(self) -> bool:
         """Whether a channel may turn out to be another kind of acceleration than its name says."""
@@ -257,7 +261,7 @@ def _note_rate_assumed(model: FittedChain, notes: Notes) -> None:
     notes.add("rate_assumed", sentence)
 
 
-def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: Notes) -> list[Table]:
+def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: Notes) -> list[SensorTable]:
     """A table for each sensor."""
     options = model.layout.options_for(files, options, model.rate, notes) if model.layout else options.over({})
     # Whatever the model was trained on is a channel, though it may look like none.
@@ -279,7 +283,7 @@ def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: 
     return tables
 
 
-def _name_by_position(table: Table, wanted: Sequence[Channel]) -> None:
+def _name_by_position(table: SensorTable, wanted: Sequence[Channel]) -> None:
     """In walk_wrist.csv, acc_x is the model's wrist_acc_x, if it has one."""
     known = {key(channel.name) for channel in wanted}
     for word in BETWEEN_WORDS.split(stem(table.file.name).rpartition("/")[2]):

@@ -1,4 +1,6 @@
-"""Fit a whole chain on all the data."""
+"""Fit a whole chain on all the data, and say what to expect of it."""
+
+from statistics import median
 
 import numpy as np
 
@@ -7,17 +9,24 @@ from harx.chain.fitted import FittedChain
 from harx.chain.folds import Fold
 from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
+from harx.chain.scoring import label_windows, settings_by_stage
 from harx.chain.staging import NestedFold, fit_nested, novelty_methods_for
 from harx.core.recordings import Recordings
 from harx.datasets.files import Files
 from harx.engine.workers import Failure
-from harx.models.expectations import expectations
 from harx.readers.layout import TrainingLayout
 from harx.readers.tables import evidence
 from harx.spec.experiment import Experiment
+from harx.timeline.settings import Settings
+from harx.timeline.smoothing import ASSUMED_BOUT
 
 _JUDGED_STRETCHES = 2000
 _STRETCH = 100  # samples
+_WHEN = {
+    "subjects": "On a new person",
+    "recordings": "On the same people, on another occasion",
+    "blocks of time": "On the same people, on this occasion",
+}
 
 
 def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> FittedChain:
@@ -43,6 +52,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
     if fold.chosen:
         notes.append(f"Tuning chose {fold.chosen}.")
     raw = preparer.recordings(experiment.dataset)
+    squares = sum((recording.samples**2).sum(axis=0) for recording in raw)
     samples = _some_of_each(raw)
     disputed = evidence.disputed(raw.channels, samples)
     judged = evidence.judged(raw.channels, samples, varied=True)
@@ -50,7 +60,7 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
     return FittedChain(
         rate=raw.rate,
         channels=raw.channels,
-        levels=_root_mean_squares(raw),
+        levels=np.sqrt(squares / raw.offsets[-1]).tolist(),
         preprocess=experiment.preprocess,
         segmentation=sliding_for(experiment.segmentation, segments),
         features=fold.experiment.features,  # Tuning may have chosen others.
@@ -71,13 +81,37 @@ def _raise_if_failed(failure: Failure | None) -> None:
         raise RuntimeError(f"training failed: {failure.message}")
 
 
-def _root_mean_squares(recordings: Recordings) -> list[float]:
-    squares = sum((recording.samples**2).sum(axis=0) for recording in recordings)
-    return np.sqrt(squares / recordings.offsets[-1]).tolist()
-
-
 def _some_of_each(recordings: Recordings) -> np.ndarray:
     """Stretches of samples from all over the recordings, end to end."""
     total = int(recordings.offsets[-1])
     step = max(_STRETCH, total // _JUDGED_STRETCHES)
     return np.vstack([recordings.span(start, min(total, start + _STRETCH)).copy() for start in range(0, total, step)])
+
+
+def expectations(nested: NestedFold, settings: Settings) -> list[str]:
+    if not nested.inner:
+        return []
+    real_order = nested.windows.real_order
+    stages = settings_by_stage(settings, real_order)
+    scored = label_windows([(nested, nested.held_out)], stages[list(stages)[-1]])
+    scores = scored.scores()
+    sentence = f"{_WHEN[nested.unit]}, expect the right activity about {scores['accuracy']:.0f}% of the time"
+    by_subject = list(scored.accuracy_by_subject.values())
+    if nested.unit == "subjects":
+        sentence += (
+            f" (from {min(by_subject):.0f}% to {max(by_subject):.0f}% over the {len(by_subject)} people held out in "
+            f"turn, with a median of {median(by_subject):.0f}%)"
+        )
+    sentences = [f"{sentence}."]
+    if scores["unknown"]:
+        sentences.append(f"That counts as wrong the {scores['unknown']:.0f}% of known motion that is marked unknown.")
+    weakest = min(scored.by_activity(), key=lambda record: record["f1"])
+    sentences.append(f"The weakest activity is {weakest['activity']}, with an F1 of {weakest['f1']:.0f}.")
+    if real_order:
+        sentences.append(f"It finds {scores['bouts']:,} bouts where there are {scores['true_bouts']:,}.")
+    elif settings.smoothing == "hmm":
+        sentences.append(
+            "The training recordings show no changes of activity, so these scores are without smoothing, which "
+            f"assumes that an activity lasts about {ASSUMED_BOUT:.0f} s."
+        )
+    return sentences

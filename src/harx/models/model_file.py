@@ -3,29 +3,42 @@
 It is a zip, and no member holds code. model.json names components as a spec does, and has the fitted estimators as
 `state` writes them. A model with a timeline also has timeline.npz. checksum.txt is the SHA-256 of all the others.
 
+Format 3 has no layout of the training files and no lag, and `migration` gives its classifiers their plain form.
 Formats 1 and 2, which is 1 with a timeline, have their estimators in estimators.skops, and no checksum.
 """
 
 import hashlib
+import io
 import json
 import zipfile
 from dataclasses import asdict
 from pathlib import Path
+from typing import Any
+
+import numpy as np
 
 from harx.chain.fitted import FittedChain
 from harx.core.channels import Channel
+from harx.core.component import parameters
 from harx.core.errors import InputError, at
 from harx.core.folders import replacing
 from harx.core.version import __version__
-from harx.models import skops_objects, stage_file, state
+from harx.models import skops_objects, state
 from harx.models.soundness import is_sound
 from harx.readers.files.archive import DAMAGE, MAX_MEMBER
 from harx.readers.layout import TrainingLayout
 from harx.spec.experiment import Step, make_step
+from harx.timeline.calibration import Curve
+from harx.timeline.novelty import NoveltyDetector
+from harx.timeline.settings import Settings
+from harx.timeline.smoothing import Markov
+from harx.timeline.stage import Evidence, Stage
+from harx.timeline.unknown import Alarm
 
-FORMAT = 3
+FORMAT = 4
 SKOPS_FORMATS = (1, 2)
 CHECKSUM = "checksum.txt"
+_PARTS: dict[str, Any] = {"markov": Markov, "alarm": Alarm, "curve": Curve, "atlas": NoveltyDetector}
 
 
 def save(model: FittedChain, path: Path) -> None:
@@ -47,8 +60,8 @@ def save(model: FittedChain, path: Path) -> None:
         "estimators": state.encode([*model.selectors, model.classifier], members),
     }
     if model.stage:
-        description["timeline"] = stage_file.describe(model.stage)
-        members["timeline.npz"] = stage_file.pack(model.stage, model.detector)
+        description["timeline"] = _describe_stage(model.stage)
+        members["timeline.npz"] = _pack_stage(model.stage, model.detector)
     if model.layout:
         description["layout"] = asdict(model.layout)
     members["model.json"] = json.dumps(description, indent=1).encode()
@@ -87,7 +100,7 @@ def _members(path: Path) -> dict[str, bytes]:
 def _read(path: Path) -> FittedChain:
     members = _members(path)
     description = json.loads(members["model.json"])
-    if description["format"] not in (*SKOPS_FORMATS, FORMAT):
+    if description["format"] not in range(1, FORMAT + 1):
         raise InputError(f"its format is {description['format']}, and this harx reads up to {FORMAT}. Upgrade harx.")
     if description["format"] in SKOPS_FORMATS:
         *selectors, classifier = skops_objects.loads(members["estimators.skops"])
@@ -99,7 +112,7 @@ def _read(path: Path) -> FittedChain:
         raise ValueError("its parts do not fit together")
     stage = detector = None
     if "timeline" in description:
-        stage, detector = stage_file.unpack(description["timeline"], members["timeline.npz"], classifier)
+        stage, detector = _unpack_stage(description["timeline"], members["timeline.npz"], classifier)
 
     def steps(section: str) -> tuple[Step, ...]:
         return tuple(make_step(section, draft) for draft in description[section])
@@ -122,3 +135,46 @@ def _read(path: Path) -> FittedChain:
         detector=detector,
         layout=TrainingLayout(**description["layout"]) if "layout" in description else None,
     )
+
+
+def _describe_stage(stage: Stage) -> dict[str, Any]:
+    return {"settings": {name: getattr(stage.settings, name) for name in parameters(Settings)}, "step": stage.step}
+
+
+def _pack_stage(stage: Stage, detector: NoveltyDetector | None) -> bytes:
+    """An .npz file, whose arrays have names such as markov.transitions."""
+    parts = {"markov": stage.markov, "alarm": stage.alarm, "curve": stage.curve, "atlas": detector}
+    arrays: dict[str, Any] = {}
+    for name, part in parts.items():
+        if part:
+            arrays |= {f"{name}.{field}": array for field, array in part._asdict().items()}
+    content = io.BytesIO()
+    np.savez(content, **arrays)
+    return content.getvalue()
+
+
+def _unpack_stage(description: dict[str, Any], content: bytes, classifier: Any) -> tuple[Stage, NoveltyDetector | None]:
+    """Raises ValueError, LookupError or AttributeError if the arrays do not fit each other or the classifier."""
+    settings = make_step("timeline", {"name": "timeline"} | description["settings"]).build()
+    parts = {}
+    with np.load(io.BytesIO(content), allow_pickle=False) as arrays:
+        for name, cls in _PARTS.items():
+            if any(key.startswith(f"{name}.") for key in arrays):
+                parts[name] = cls(*(arrays[f"{name}.{field}"] for field in cls._fields))
+    detector = parts.pop("atlas", None)
+    stage = Stage(settings, float(description["step"]), **parts)
+    _try_on_one_window(stage, detector, classifier)
+    return stage, detector
+
+
+def _try_on_one_window(stage: Stage, detector: Any, classifier: Any) -> None:
+    activities = len(classifier.classes_)
+    probabilities = np.full((1, activities), 1 / activities)
+    distances: dict[str, np.ndarray] = {}
+    if stage.alarm:
+        if {len(stage.alarm.usual), len(stage.alarm.width), len(detector.means)} != {activities}:
+            raise ValueError("its timeline does not fit its activities")
+        method = stage.settings.unknown_by
+        distances[method] = detector.measure(np.zeros((1, classifier.n_features_in_)), probabilities, method)
+    if not (stage.step > 0 and np.isfinite(stage.decide(Evidence(probabilities, distances, np.zeros(1))).confidence)):
+        raise ValueError("its timeline gives no confidence")

@@ -12,7 +12,7 @@ from harx.core import units
 from harx.core.channels import Channel, triads
 from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
-from harx.readers.names import AXES, key
+from harx.readers.names import key
 from harx.readers.tables import evidence
 from harx.readers.tables.measures import BARE_AXES, BY_PROFILE
 
@@ -99,7 +99,7 @@ def _pair(model: FittedChain, offered: list[Offer], notes: Notes) -> list[list[O
             paired.append([_in_unit_of(channel, term, notes) for term in terms])
             continue
         if not fitting and by_kind and not sure and channel.sensor == "acc":
-            fitting = [offer for offer in _of_kind("body_acc", kinds[place][1], offered) if _is_called_acc(offer)]
+            fitting = [offer for offer in _of_kind("body_acc", kinds[place][1], offered) if offer.channel.is_called_acc]
         fitting = fitting or in_order
         if len(fitting) != 1:
             raise _unpaired(channel, fitting, offered)
@@ -130,10 +130,6 @@ def _may_be(offer: Offer, channel: Channel) -> bool:
     if sensors == _WITH_OR_WITHOUT.keys():
         return not offer.is_settled
     return offer.reason == BARE_AXES
-
-
-def _is_called_acc(offer: Offer) -> bool:
-    return offer.channel.name in AXES or Channel.named(offer.channel.name).sensor == "acc"
 
 
 def _of_kind(sensor: str, axis: str, offered: list[Offer]) -> list[Offer]:

@@ -16,7 +16,7 @@ from harx.core import progress
 from harx.core.errors import InputError
 from harx.core.notes import Note, Notes
 from harx.models.inputs import SampleBlock, TableInput
-from harx.models.levels import unit_warnings
+from harx.readers.tables.evidence import size_warnings
 from harx.timeline.labels import Labels
 
 LIVE_UNIT_SECONDS = 30  # of samples, by which the units of a live stream are judged
@@ -93,7 +93,8 @@ class Labeller:
                 self._judge_units()
 
     def _judge_units(self) -> None:
-        for warning in unit_warnings(self._plan.chain, self._squares / self._samples):
+        fitted = self._plan.chain
+        for warning in size_warnings(fitted.channels, self._squares / self._samples, np.square(fitted.levels)):
             self._notes.warn("unit_suspect", warning)
 
 

@@ -6,8 +6,8 @@ from dataclasses import replace
 import numpy as np
 
 from harx.core.channels import triads
+from harx.core.component import Names
 from harx.core.errors import InputError, suggest
-from harx.core.lists import Names
 from harx.core.recordings import Recording
 from harx.preprocess.base import Preprocessor
 

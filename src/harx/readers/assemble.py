@@ -20,7 +20,7 @@ from harx.readers.files.listing import File, find
 from harx.readers.joining import agreement
 from harx.readers.joining.grid import GridBlock, RegularGrid, in_time_order
 from harx.readers.joining.parts import Parts, RecordingId
-from harx.readers.labels.annotations import Annotations, Labeller
+from harx.readers.labels.annotations import Annotations, SpanLabeller
 from harx.readers.labels.span_tables import read_spans
 from harx.readers.names import key
 from harx.readers.options import Labelling, Options
@@ -52,7 +52,7 @@ class Reading:
     parts: Parts = field(init=False)
     channels: list[agreement.Shared] = field(init=False)
     rate: float = field(init=False)
-    _labeller: Labeller | None = None
+    _labeller: SpanLabeller | None = None
 
     @classmethod
     def of_path(cls, path: str, options: Options, labelling: Labelling, needs_labels: bool = True) -> "Reading":
@@ -104,7 +104,7 @@ class Reading:
         self.channels = agreement.channels(self.parts, self.options, self.notes)
         self.rate = self.options.rate or agreement.rate(list(self.parts), self.options)
         if self.annotations:
-            self._labeller = Labeller(self.annotations, self.parts.by_recording, self.rate, self.notes)
+            self._labeller = SpanLabeller(self.annotations, self.parts.by_recording, self.rate, self.notes)
 
     def _recordings_of(self, recording_id: RecordingId) -> Iterator[Recording]:
         """Where gaps split a recording, its pieces are numbered: "walk #1", "walk #2"."""

@@ -13,7 +13,7 @@ from harx.readers.files.path_fields import SUBJECT_ID, TRIAL_ID, Field, fields_o
 from harx.readers.labels.span_tables import holds_spans
 from harx.readers.names import is_sensor, key
 from harx.readers.options import NO_COLUMN, Options
-from harx.readers.tables.table import Table
+from harx.readers.tables.table import SensorTable
 
 _ACTIVITY_ID = r"(a|act|activity)[-_ ]?\d+"  # "a07"
 _DATE = r"\d{4}\D?\d\d.*"  # "2024-03-14", "20240314T1000"
@@ -78,7 +78,7 @@ def _recordings_and_spans(path: Path, options: Options) -> tuple[list[File], lis
     return [file for file in files if file.name.count("/") >= usual_depth], span_files
 
 
-def _first_table(file: File, options: Options) -> Table:
+def _first_table(file: File, options: Options) -> SensorTable:
     return next(recognition.tables(file, options, Notes()))
 
 

@@ -3,9 +3,8 @@
 from dataclasses import KW_ONLY
 from typing import Annotated, Any, Literal, NamedTuple
 
-from harx.core.component import Component, Count, Positive, parameters
+from harx.core.component import Component, Count, Names, Positive, parameters
 from harx.core.errors import InputError
-from harx.core.lists import Names
 
 NO_COLUMN = "-"  # As the column for a role, it says that the files have none.
 NO_DEVICE = "general"  # As the device, it says that no profile applies.

@@ -10,14 +10,16 @@ from itertools import chain
 from typing import IO
 
 import numpy as np
+import polars as pl
 
 from harx.core.errors import InputError
 from harx.core.notes import Note, Notes
+from harx.core.units import LARGEST_READING
 from harx.readers.files.listing import File
 from harx.readers.formats import arriving, cells
 from harx.readers.formats.cells import LINE, BadLineError
 from harx.readers.options import Options
-from harx.readers.tables.table import RecordingRows, Table
+from harx.readers.tables.table import RecordingRows, SensorTable
 
 _OPENING_LINES = (64, 128, 256, 512, 1024)  # Each is tried in turn, until the lines show enough.
 _ENOUGH_ROWS = 50  # of one recording
@@ -39,7 +41,7 @@ class Pipe:
         self._bad_lines = 0
         self._last_times: dict[tuple[int, str, str], float] = {}
 
-    def tables(self, tables_of: Callable[[File, Notes], list[Table]]) -> list[Table]:
+    def tables(self, tables_of: Callable[[File, Notes], list[SensorTable]]) -> list[SensorTable]:
         """The tables that `tables_of` finds in the fewest first lines that show them."""
         for count in _OPENING_LINES:
             lines = self._first_lines(count + cells.lines_above(self._options))
@@ -64,8 +66,8 @@ class Pipe:
         return self._opening.split(b"\n", count)[:-1]
 
     def _understood(
-        self, lines: list[bytes], tables_of: Callable[[File, Notes], list[Table]]
-    ) -> tuple[File, list[Table]]:
+        self, lines: list[bytes], tables_of: Callable[[File, Notes], list[SensorTable]]
+    ) -> tuple[File, list[SensorTable]]:
         """The lines as a file without its bad ones, which `read` reports."""
         lines = [b"" if line + b"\n" == arriving.ENDLESS_LINE else line.replace(b"\0", b"") for line in lines]
         errors: list[BadLineError] = []
@@ -82,7 +84,7 @@ class Pipe:
                 break
         raise errors[0]
 
-    def read(self, columns: dict[Table, list[int]]) -> Iterator[NumberedRows]:
+    def read(self, columns: dict[SensorTable, list[int]]) -> Iterator[NumberedRows]:
         """The rows as they arrive, with the values of these columns of each table."""
         for table in columns:
             table.rewind()
@@ -94,7 +96,7 @@ class Pipe:
         sentence = "{} bad line(s) were left out, and each was treated as a gap."
         self._notes.warn("bad_lines", sentence, self._bad_lines)
 
-    def _rows_of(self, text: bytes, first_line: int, columns: dict[Table, list[int]]) -> Iterator[NumberedRows]:
+    def _rows_of(self, text: bytes, first_line: int, columns: dict[SensorTable, list[int]]) -> Iterator[NumberedRows]:
         """Lines with a bad one among them are halved until it stands alone."""
         some_table = next(iter(columns))
         split_lines = some_table.cells.split_lines
@@ -104,6 +106,8 @@ class Pipe:
         try:
             block = split_lines(text, first_line, floats, needs_last_cell)
             parsed = [table.parse(block, own) for table, own in columns.items()]
+            for (table, own), frame in zip(columns.items(), parsed, strict=True):
+                _refuse_huge_values(table, frame, own)
         except InputError as error:
             middle = text.rfind(b"\n", 0, len(text) // 2) + 1 or text.find(b"\n") + 1
             if middle < len(text):
@@ -132,11 +136,19 @@ class Pipe:
         self._notes.announce(Note(sentence, "bad_line", "warning", concerned=[self._where]))
 
 
+def _refuse_huge_values(table: SensorTable, parsed: pl.DataFrame, columns: list[int]) -> None:
+    """A garbled line can look like a number."""
+    for column in columns if len(parsed) else ():
+        is_huge = np.abs(parsed[str(column)].to_numpy()) > LARGEST_READING
+        if is_huge.any():
+            raise table.cells.bad_cell(parsed, column, int(is_huge.argmax()), "too large", "Check the sender.")
+
+
 def _buffered(content: bytes) -> io.BufferedReader:
     return io.BufferedReader(io.BytesIO(content))
 
 
-def _with_clocks_settled(tables: list[Table]) -> list[Table]:
+def _with_clocks_settled(tables: list[SensorTable]) -> list[SensorTable]:
     """A single line does not show the unit of time or the order of day and month, so the first lines settle them."""
     for table in tables:
         next(table.read([]), None)

@@ -1,9 +1,9 @@
-"""An Audit as tables, and as a verdict in plain words."""
+"""An audit as tables, and as a verdict in plain words."""
 
 from pathlib import Path
 
 from harx.core.errors import listing
-from harx.experiments.audit.ladder import Audit
+from harx.experiments.audit.ladder import AuditFindings
 from harx.experiments.audit.leaks import OVERLAP, RECORDING, SUBJECT, TRAINING_ROWS
 from harx.report import folder
 from harx.report.document import Block, Paragraph, to_html, to_markdown
@@ -19,14 +19,14 @@ TOUCHED = {
 }
 
 
-def grids(audit: Audit) -> list[Grid]:
+def grids(audit: AuditFindings) -> list[Grid]:
     found = [_ladder(audit), _checks(audit)]
     if audit.duplicates:
         found.append(_duplicates(audit))
     return [*found, _robustness(audit)]
 
 
-def _robustness(audit: Audit) -> Grid:
+def _robustness(audit: AuditFindings) -> Grid:
     rows: list[list[Cell]] = []
     notes = [
         f"The models of the ladder's last step ({audit.ladder[-1].protocol.lower()}), under the first seed, trained on "
@@ -40,7 +40,7 @@ def _robustness(audit: Audit) -> Grid:
     return Grid("robustness", "On another device", ["Test data", "Accuracy", "F1", "Points of F1 lost"], rows, notes)
 
 
-def _ladder(audit: Audit) -> Grid:
+def _ladder(audit: AuditFindings) -> Grid:
     rows: list[list[Cell]] = [
         [rung.protocol, score(rung.outcome, "accuracy"), number(rung.points)] for rung in audit.ladder
     ]
@@ -49,7 +49,7 @@ def _ladder(audit: Audit) -> Grid:
     return Grid("ladder", title, ["Protocol", "Accuracy", "Points"], rows, notes)
 
 
-def _checks(audit: Audit) -> Grid:
+def _checks(audit: AuditFindings) -> Grid:
     rows: list[list[Cell]] = [
         ["Accuracy with shuffled labels", number(audit.shuffled.measures["accuracy"])],
         ["Chance: the share of the largest class", number(audit.chance)],
@@ -60,7 +60,7 @@ def _checks(audit: Audit) -> Grid:
     return Grid("checks", "Checks", ["Check", "Percent"], rows)
 
 
-def _duplicates(audit: Audit) -> Grid:
+def _duplicates(audit: AuditFindings) -> Grid:
     names = [channel.name for channel in audit.recordings.channels]
     every_channel_itself = {(i, i) for i in range(len(names))}
     rows: list[list[Cell]] = []
@@ -84,7 +84,7 @@ def _duplicates(audit: Audit) -> Grid:
     return Grid("duplicates", "Duplicates", ["Repeated", "Subjects", "Split apart"], rows)
 
 
-def verdict(audit: Audit) -> list[str]:
+def verdict(audit: AuditFindings) -> list[str]:
     """What the audit means, a sentence or two for each finding."""
     specified = audit.ladder[0].outcome.measures["accuracy"]
     strictest = audit.ladder[-1].outcome.measures["accuracy"]
@@ -124,7 +124,7 @@ def verdict(audit: Audit) -> list[str]:
     return lines
 
 
-def save(audit: Audit, out: Path, command: str) -> None:
+def save(audit: AuditFindings, out: Path, command: str) -> None:
     tables = grids(audit)
     lines = verdict(audit)
     blocks: list[Block] = [*(Paragraph(line, "verdict") for line in lines), *tables, Paragraph(command, "code")]

@@ -5,7 +5,7 @@ from collections import Counter
 from harx.chain.prepare import AS_SPECIFIED, UNSEEN
 from harx.experiments.papers.claims import Finding
 from harx.experiments.papers.scoreboard import EXPLAINED, OPEN, PERCENTAGES, REPRODUCED, Entry
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.report import drawing
 from harx.report.document import Picture
 from harx.report.grids import Cell, Grid, Number
@@ -17,7 +17,7 @@ CLAIMS_ID = "_claims"
 READINGS_ID = "_readings"
 
 
-def grids(results: Results) -> list[Grid]:
+def grids(results: ScoredSpec) -> list[Grid]:
     found = []
     if results.findings:
         found.append(_claims(results))
@@ -26,7 +26,7 @@ def grids(results: Results) -> list[Grid]:
     return found
 
 
-def _claims(results: Results) -> Grid:
+def _claims(results: ScoredSpec) -> Grid:
     rows: list[list[Cell]] = []
     for findings in results.findings:
         by_protocol = {finding.protocol: finding for finding in findings}
@@ -43,7 +43,7 @@ def _cells(finding: Finding | None) -> list[Cell]:
     return [finding.verdict, Number(finding.difference, 1)] if finding else [None, None]
 
 
-def _readings(results: Results) -> Grid:
+def _readings(results: ScoredSpec) -> Grid:
     rows: list[list[Cell]] = [
         [
             reading.id,
@@ -62,7 +62,7 @@ def _readings(results: Results) -> Grid:
     return Grid(READINGS_ID, "Readings", header, rows, [*results.caveats, note])
 
 
-def tally(results: Results) -> list[str]:
+def tally(results: ScoredSpec) -> list[str]:
     """A sentence on the published accuracies and one on the other values, if there is more than one value."""
     entries = results.accounted.entries
     if len(entries) < 2:
@@ -94,7 +94,7 @@ def _largest_open_gap(entries: list[Entry]) -> str:
     return f" The largest open gap is in {where}: {published:.1f} published, {ours:.1f} here."
 
 
-def pictures(results: Results) -> list[Picture]:
+def pictures(results: ScoredSpec) -> list[Picture]:
     """Published against ours, with a panel for each measure that is a percentage."""
     panels: dict[str, list[list[float | str]]] = {}
     for entry in results.accounted.entries:

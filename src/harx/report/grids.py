@@ -11,7 +11,7 @@ from harx.chain.prepare import AS_SPECIFIED
 from harx.core.errors import listing
 from harx.evaluation.summary import Summary
 from harx.experiments.papers.scoreboard import POINTS
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.experiments.studies.ranking import unranked
 from harx.spec.overrides import Labels
@@ -99,7 +99,7 @@ def score(outcome: Summary, measure: str, tied: bool | None = None) -> Number | 
     return Number(value, DIGITS.get(measure, 2), outcome.intervals.get(measure), tied)
 
 
-def make_grids(results: Results) -> list[Grid]:
+def make_grids(results: ScoredSpec) -> list[Grid]:
     """The grid of each table."""
     written = {Origin(row.table.id, row.variant.name): row for row in results.rows}
     return [_make_grid(rows, written) for rows in results.by_table().values()]

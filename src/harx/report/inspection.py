@@ -9,12 +9,12 @@ from harx.readers.inspection import Preview
 from harx.report import drawing
 from harx.report.grids import Cell, Grid, Number
 
-_LEFT_OUT_NOTES = ("is not used as a channel", "are not read as recordings")  # These have a table here.
+_LEFT_OUT_NOTES = ("column_left_out", "files_left_out")  # These have a table here.
 _MOST_FILES = 10
 
 
 def grids(facts: dict[str, Any], where: str) -> list[Grid]:
-    notes = [note for note in facts["notes"] if not any(words in note for words in _LEFT_OUT_NOTES)]
+    notes = [note for note in facts["notes"] if note.kind not in _LEFT_OUT_NOTES]
     found = [_channels(facts["channels"])]
     left_out: list[list[Cell]] = [[item["column"], item["reason"]] for item in facts["left_out"]]
     left_out += [[item["file"], item["reason"]] for item in facts["files_left_out"][:_MOST_FILES]]

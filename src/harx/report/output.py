@@ -9,7 +9,7 @@ from typing import Any
 from harx.chain.prepare import AS_SPECIFIED
 from harx.core.version import __version__
 from harx.engine.keys import versions
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.report import continuous, document, drawing, figures, findings, folder, formats, latex, ranking, verdict
 from harx.report.document import Block, Contents, Paragraph, Picture
@@ -27,7 +27,7 @@ def grid_files(grids: Sequence[Grid]) -> dict[str, str | bytes]:
     return {f"tables/{grid.id}.{suffix}": write(grid) for grid in grids for suffix, write in writers.items()}
 
 
-def save(results: Results, out: Path, command: str) -> None:
+def save(results: ScoredSpec, out: Path, command: str) -> None:
     """Write the tables, figures, scores and report of a run that `command` would make again."""
     title = results.spec.title
     grids = make_grids(results)
@@ -45,13 +45,13 @@ def save(results: Results, out: Path, command: str) -> None:
     folder.write(out, files, _run_record(results, command))
 
 
-def further_grids(results: Results) -> list[Grid]:
+def further_grids(results: ScoredSpec) -> list[Grid]:
     """The tables' ranks and timelines."""
     timelines = [grid for rows in results.by_table().values() for grid in continuous.grids(rows)]
     return [*ranking.grids(results), *timelines]
 
 
-def record_files(results: Results) -> dict[str, str]:
+def record_files(results: ScoredSpec) -> dict[str, str]:
     """The CSV files of scores and verdicts, by name. Only the first two are always there."""
     files = {
         "scores.csv": formats.records_csv(results.scores, ["table", "variant", "protocol"]),
@@ -63,7 +63,7 @@ def record_files(results: Results) -> dict[str, str]:
     return files
 
 
-def _report(results: Results, grids: list[Grid], command: str) -> list[Block]:
+def _report(results: ScoredSpec, grids: list[Grid], command: str) -> list[Block]:
     """The verdict and its evidence, the tables, the first experiment in detail, and then the notes and sources."""
     first = results.rows[0]
     shared_notes = _shared_notes(grids)
@@ -114,7 +114,7 @@ def _rules_by_fold(row: Row) -> list[list[Block]]:
     return folds
 
 
-def _sources(results: Results) -> list[str]:
+def _sources(results: ScoredSpec) -> list[str]:
     """The citations of the spec and of every component used, once each, and the libraries' versions."""
     citations = [step.cls.citation for row in results.rows for step in row.variant.experiment.steps()]
     # A paper that a component cites in full need not be cited again by the spec.
@@ -125,7 +125,7 @@ def _sources(results: Results) -> list[str]:
     return [*distinct, f"Computed with {libraries}."]
 
 
-def _run_record(results: Results, command: str) -> dict[str, Any]:
+def _run_record(results: ScoredSpec, command: str) -> dict[str, Any]:
     """The content of run.json."""
     data = []
     for row in results.rows:

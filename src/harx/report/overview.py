@@ -2,12 +2,12 @@
 
 from pathlib import Path
 
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.starter import Proposal, run_lengths
 from harx.report.grids import Cell, Grid, Number
 
 
-def of_plan(results: Results, folder: Path | None) -> Grid:
+def of_plan(results: ScoredSpec, folder: Path | None) -> Grid:
     rows: list[list[Cell]] = []
     for row in results.rows:
         samples = int((row.specified.segments.label >= 0).sum())

@@ -2,7 +2,7 @@
 
 from typing import Any
 
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row, caveats
 from harx.experiments.studies.ranking import Standing
 from harx.report import drawing
@@ -18,7 +18,7 @@ _NOTES = [
 _LEAST_TIME = 1e-4  # on a logarithmic axis
 
 
-def grids(results: Results) -> list[Grid]:
+def grids(results: ScoredSpec) -> list[Grid]:
     by_table = results.by_table()
     return [grid(by_table[name], own) for name, own in results.standings.items()]
 

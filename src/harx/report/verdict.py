@@ -3,12 +3,12 @@
 from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.summary import Summary
 from harx.experiments.papers.scoreboard import Comparison
-from harx.experiments.results import Results
+from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.report import continuous, findings
 
 
-def of_run(results: Results) -> list[str]:
+def of_run(results: ScoredSpec) -> list[str]:
     """The sentences that lead a report: on the first experiment, and then on all that was published."""
     first = results.rows[0]
     opening, *rest = _of_row(first, results)
@@ -18,7 +18,7 @@ def of_run(results: Results) -> list[str]:
     return [line for line in lines if line]
 
 
-def _of_row(row: Row, results: Results) -> list[str]:
+def _of_row(row: Row, results: ScoredSpec) -> list[str]:
     specified = row.outcomes.get(AS_SPECIFIED)
     if specified is None:
         return [f"The experiment failed: {row.failure}"]
@@ -54,7 +54,7 @@ def _accuracy(summary: Summary) -> str:
     return f"{score} ({'; '.join(details)})" if details else score
 
 
-def warning(results: Results) -> str:
+def warning(results: ScoredSpec) -> str:
     """One line on the leaks that any row is open to, or nothing. A reading's own are left to its table's notes."""
     rows = [row for row in results.rows if row.table is results.rows[0].table or not row.table.is_reading]
     leaks = dict.fromkeys(leak for row in rows for leak in row.leaks)

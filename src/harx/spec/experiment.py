@@ -209,6 +209,12 @@ def parse_value(parameter: Parameter, value: Any) -> Any:
     return parameter.parse(plain(value))
 
 
+def setting(raw: dict[str, Any], parameter: Parameter) -> Any:
+    """The mapping's value for the parameter, or else its default."""
+    with at(where(key_of(raw, parameter.name)) or "spec"):
+        return parse_value(parameter, raw.get(parameter.name, parameter.default))
+
+
 def make_step(section: str, draft: dict[str, Any], path: str = "") -> Step:
     """Validate a mapping with a name and parameters. Messages call it `path`, such as "features[0]", or `section`."""
     name = str(draft["name"])
@@ -272,10 +278,7 @@ def _members(key: str, value: Any) -> dict[str, Step]:
 
 def make_experiment(draft: Draft) -> Experiment:
     """Validate each setting and section by itself. `finish` adds what they decide for one another, and `tune`."""
-    fields: dict[str, Any] = {}
-    for key, parameter in SETTINGS.items():
-        with at(where(key_of(draft, key)) or "spec"):
-            fields[key] = parse_value(parameter, draft.get(key, parameter.default))
+    fields = {key: setting(draft, parameter) for key, parameter in SETTINGS.items()}
     for section in registry.SECTIONS:
         steps = draft[section]
         if section in registry.CHAINS:

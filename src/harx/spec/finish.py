@@ -1,15 +1,16 @@
 """A draft -> an Experiment that is ready to run, with all that one of its sections decides for another."""
 
 from dataclasses import replace
+from typing import Any
 
 from harx.core.component import NESTED, parameters
-from harx.spec.experiment import Draft, Experiment, Step, is_none, make_experiment
+from harx.core.errors import InputError
+from harx.spec.experiment import Draft, Experiment, Step, is_none, make_experiment, make_step
 from harx.spec.overrides import Changes, apply, grid, resolve, variant_name
-from harx.spec.raw_windows import with_raw_windows
 from harx.spec.source import fail, key_of
-from harx.spec.time_order import in_time_order
 
 TUNABLE = ("augment", "features", "selector", "classifier")
+RAW = "raw"
 
 
 def finish(draft: Draft) -> Experiment:
@@ -43,3 +44,75 @@ def _check_tunable(draft: Draft, changes: Changes) -> None:
     for key, _ in changes:
         if resolve(with_new_sections, key).section not in TUNABLE:
             raise fail(key, f"tune cannot change {key}: only {', '.join(TUNABLE)} leave the windows as they are.")
+
+
+def reads(classifier: Any) -> tuple[str, ...]:
+    """What a classifier's class learns from: features, raw windows, or both."""
+    return getattr(classifier, "reads", ("features",))
+
+
+def with_raw_windows(experiment: Experiment) -> Experiment:
+    """Give such a classifier the family `raw`, as the last columns. So a sweep can put it beside any other."""
+    classifier = experiment.classifier
+    if "windows" not in reads(classifier.cls):
+        _refuse_in_selectors(experiment.selector)
+        return experiment
+    written = [step for step in experiment.features if step.name == RAW]
+    raw = written[0] if written else replace(make_step("features", {"name": RAW}), where=classifier.where)
+    if "features" not in reads(classifier.cls):
+        return replace(experiment, features=(raw,), selector=())
+    others = tuple(step for step in experiment.features if step.name != RAW)
+    if experiment.selector or not others:
+        raise InputError(f"{classifier.where}: {classifier.name} needs a family besides raw, and selector: none.")
+    return replace(experiment, features=(*others, raw))
+
+
+def _refuse_in_selectors(selectors: tuple[Step, ...]) -> None:
+    for selector in selectors:
+        for nested in selector.params.values():
+            if isinstance(nested, Step) and "windows" in reads(nested.cls):
+                raise InputError(f"{selector.where}: {nested.name} reads raw windows, and cannot judge features.")
+
+
+def classifiers(experiment: Experiment) -> list[Step]:
+    """The experiment's classifier, those inside its selectors, and those that it tunes among."""
+    found = [experiment.classifier]
+    for selector in experiment.selector:
+        found += [value for value in selector.params.values() if isinstance(value, Step)]
+    for _, candidate in experiment.tune:
+        found += classifiers(candidate)
+    return found
+
+
+def _why_in_order(experiment: Experiment) -> str:
+    with_memory = [step.name for step in classifiers(experiment) if step.cls.memory]
+    return f"{with_memory[0]} has memory and must see each recording whole, in time order" if with_memory else ""
+
+
+def check_folds(experiment: Experiment) -> None:
+    """Refuse folds that would break the order. This is apart from the rest, because training makes no folds."""
+    cv = experiment.cv
+    why = _why_in_order(experiment)
+    if why and not cv.cls.keeps_recordings_whole:
+        raise InputError(
+            f"{cv.where}: {why}, but {cv.name} shuffles or parts its windows. Use subject_kfold or recording_kfold."
+        )
+
+
+def in_time_order(experiment: Experiment) -> Experiment:
+    """Slide along whole recordings if any model has memory, and refuse whatever would break their order."""
+    why = _why_in_order(experiment)
+    if not why:
+        return experiment
+    segmentation = experiment.segmentation
+    # None means that the spec left the choice open.
+    if segmentation.params.get("continuous", False) is False:
+        raise InputError(
+            f"{segmentation.where}: {why}. Cutting at the labels would tell it where activities change. "
+            "Use sliding, with continuous: true."
+        )
+    if experiment.balance:
+        raise InputError(f"{experiment.balance.where}: {why}, and balancing takes windows out. Set balance: none.")
+    if experiment.augment:
+        raise InputError(f"{experiment.augment.where}: {why}, and copies have no place in it. Set augment: none.")
+    return replace(experiment, segmentation=segmentation.having(continuous=True))

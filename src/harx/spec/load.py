@@ -9,17 +9,16 @@ from pathlib import Path
 from typing import Any, NamedTuple
 
 from harx.core.component import Count, Parameter
-from harx.core.errors import InputError, at, suggest
+from harx.core.errors import InputError, suggest
 from harx.datasets.base import NARROWING
 from harx.datasets.memory import Memory
 from harx.spec import overrides, registry, source
 from harx.spec.claims import Claim, make_claims
-from harx.spec.experiment import Draft, Experiment, drafts, is_none, make_experiment, parse_value
-from harx.spec.finish import finish
+from harx.spec.experiment import Draft, Experiment, drafts, is_none, make_experiment, setting
+from harx.spec.finish import RAW, finish, reads
 from harx.spec.overrides import Changes, apply
-from harx.spec.raw_windows import RAW, reads
 from harx.spec.readings import make_reading, source_ids
-from harx.spec.source import NULLS, check_keys, fail, key_of, placed, plain, text_at, where
+from harx.spec.source import NULLS, check_keys, fail, key_of, placed, plain, text_at
 from harx.spec.tables import ON_REQUEST, Table, make_table, with_published
 
 FORMAT = 1
@@ -167,8 +166,7 @@ def load(
     unchanged = _make_tables(definitions, draft)
 
     claims = make_claims(raw.get("claims"), unchanged, key_of(raw, "claims"))
-    with at(where(key_of(raw, PUBLISHED_SEEDS.name)) or "spec"):
-        published_seeds = parse_value(PUBLISHED_SEEDS, raw.get(PUBLISHED_SEEDS.name, PUBLISHED_SEEDS.default))
+    published_seeds = setting(raw, PUBLISHED_SEEDS)
 
     chosen = _choose(definitions, only or [table.id for table in unchanged.values() if not table.on_request])
     if sweep is not None:
@@ -194,13 +192,15 @@ def load(
     notes = [text_at(raw, "note")]
     if not only and sweep is None:
         notes += [f"The table {name} runs only with --table {name}." for name in unchanged if name not in tables]
+    # The first table leads the report, and is the one that an audit takes.
+    asked_for_first = sorted(tables.values(), key=lambda table: table.id not in only)
     return Spec(
         name=path.stem if path else "experiment",
         title=title,
         note=" ".join(filter(None, notes)),
         citation=text_at(raw, "citation"),
         path=path,
-        tables=tuple(with_published(table, unchanged) for table in _asked_for_first(tables, only)),
+        tables=tuple(with_published(table, unchanged) for table in asked_for_first),
         claims=tuple(claims[i] for i in testable),
         published_seeds=published_seeds,
         whole=not (changes or only or sweep or replaces_data),
@@ -266,11 +266,6 @@ def _choose(definitions: Definitions, only: Sequence[str]) -> Definitions:
     for name, reading in readings.items():
         needed.update(source_ids(name, reading, definitions.tables))
     return Definitions({name: table for name, table in definitions.tables.items() if name in needed}, readings)
-
-
-def _asked_for_first(tables: dict[str, Table], only: Sequence[str]) -> list[Table]:
-    """The first table leads the report, and is the one that an audit takes."""
-    return sorted(tables.values(), key=lambda table: table.id not in only)
 
 
 def _sweep_definition(sweep: Changes, title: str) -> dict[str, Any]:

@@ -8,9 +8,8 @@ from importlib.metadata import entry_points
 from types import ModuleType
 from typing import Any, Literal, NamedTuple
 
-from harx.core.component import SUPPLIED, Parameter, parameters
+from harx.core.component import SUPPLIED, Names, Parameter, parameters
 from harx.core.errors import HarxWarning, InputError, suggest
-from harx.core.lists import Names
 
 
 class Section(NamedTuple):

@@ -8,8 +8,8 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from harx.core.component import Parameter
-from harx.core.errors import at, suggest
-from harx.spec.experiment import Draft, Experiment, is_none, parse_value
+from harx.core.errors import suggest
+from harx.spec.experiment import Draft, Experiment, is_none, setting
 from harx.spec.finish import finish
 from harx.spec.overrides import Changes, Labels, apply, grid, label_of, variant_name
 from harx.spec.source import MAX_VARIANTS, NULLS, check_keys, expand, fail, key_of, plain, text_at, where
@@ -103,7 +103,7 @@ def make_table(table_id: str, raw: Any, base: Draft) -> Table:
         across=_axis(raw, "across", axes),
         rank=_axis(raw, "rank", axes),
         note=text_at(raw, "note"),
-        on_request=_on_request(raw),
+        on_request=setting(raw, ON_REQUEST),
         where=where(key_of(raw, "published")) or "spec",
     )
 
@@ -157,11 +157,6 @@ def _axis(raw: dict[str, Any], key: str, axes: list[str]) -> str:
     if axis and axis not in axes:
         raise fail(raw[key], f'{key} names "{axis}", which is not under vary. {suggest(axis, axes)}')
     return axis
-
-
-def _on_request(raw: dict[str, Any]) -> bool:
-    with at(where(key_of(raw, ON_REQUEST.name)) or "spec"):
-        return parse_value(ON_REQUEST, raw.get(ON_REQUEST.name, ON_REQUEST.default))
 
 
 def _show(raw: dict[str, Any]) -> tuple[str, ...]:

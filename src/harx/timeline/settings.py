@@ -6,9 +6,8 @@ from typing import Annotated, Any, Literal
 import numpy as np
 from pydantic import BeforeValidator, Field
 
-from harx.core.component import Component, Positive
+from harx.core.component import Component, Names, Positive
 from harx.core.errors import InputError
-from harx.core.lists import Names
 from harx.timeline.labels import MARKS
 
 Method = Literal["discriminant", "mahalanobis", "relative_mahalanobis", "neighbours", "confidence"]

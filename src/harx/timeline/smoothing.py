@@ -204,12 +204,9 @@ def assume_markov(probabilities: np.ndarray, true: np.ndarray, step: float, leng
     labelled = true >= 0
     slope, offsets = _likelihood(probabilities[labelled], true[labelled])
     weight = step / length
-    return Markov(_assumed_transitions(probabilities.shape[1], step), weight * slope, offsets)
-
-
-def _assumed_transitions(activities: int, step: float) -> np.ndarray:
+    activities = probabilities.shape[1]
     goes_on = np.exp(-step / ASSUMED_BOUT)
-    return goes_on * np.eye(activities) + (1 - goes_on) / activities
+    return Markov(goes_on * np.eye(activities) + (1 - goes_on) / activities, weight * slope, offsets)
 
 
 def _likelihood(probabilities: np.ndarray, codes: np.ndarray) -> tuple[np.ndarray, np.ndarray]:

@@ -41,7 +41,7 @@ class Duplicated(NamedTuple):
 
 
 @dataclass
-class Audit:
+class AuditFindings:
     spec: Spec
     ladder: list[Rung]
     shares: dict[str, float]  # of the test windows, that each leak touches
@@ -134,7 +134,7 @@ class _LadderPlan:
         self.steps[RECORDING] = _PlannedRung("Whole recordings held out", replace(trial, splits=splits))
 
 
-def audit(spec: Spec, preparer: Preparer, learner: Learner) -> Audit:
+def audit(spec: Spec, preparer: Preparer, learner: Learner) -> AuditFindings:
     """Audit the first variant of the spec's first table. Every score is a mean over its seeds."""
     finder = LeakFinder(preparer)
     plans = [_LadderPlan(experiment, finder) for experiment in spec.base.repeats()]
@@ -152,7 +152,7 @@ def audit(spec: Spec, preparer: Preparer, learner: Learner) -> Audit:
     notes = [*specified.segments.recordings.notes, *first.notes]
     if len(plans) > 1:
         notes.append(f"Scores are means over {len(plans)} seeds.")
-    return Audit(
+    return AuditFindings(
         spec,
         ladder=_ladder(first.steps, outcomes),
         shares=first.shares,

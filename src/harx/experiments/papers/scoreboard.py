@@ -56,7 +56,7 @@ Comparisons = dict[Place, Comparison]
 
 
 @dataclass(frozen=True)
-class Reading:
+class ReadingScore:
     """How a reading fares on the values that it is judged by."""
 
     id: str
@@ -93,7 +93,7 @@ class Entry:
 @dataclass(frozen=True)
 class Scoreboard:
     entries: list[Entry]
-    readings: list[Reading]
+    readings: list[ReadingScore]
 
 
 def account(rows: list[Row], published_seeds: int) -> Scoreboard:
@@ -121,12 +121,12 @@ def account(rows: list[Row], published_seeds: int) -> Scoreboard:
 
 def _judge(
     reading_id: str, title: str, compared: Comparisons, as_written: Comparisons, written: dict[Origin, Row]
-) -> Reading:
+) -> ReadingScore:
     """By its accuracies if it has several, since the many cells of a confusion matrix would outvote them."""
     accuracies = [place for place in compared if place.metric == "accuracy"]
     places = accuracies if len(accuracies) > 1 else list(compared)
     experiments = {written[Origin(place.table, place.variant)].variant.experiment for place in places}
-    return Reading(
+    return ReadingScore(
         reading_id,
         title,
         values=len(places),

@@ -17,7 +17,7 @@ from harx.readers.formats.cells import Cells
 from harx.readers.names import key
 from harx.readers.options import Options
 from harx.readers.tables.sensors import by_sensor
-from harx.readers.tables.table import Table
+from harx.readers.tables.table import SensorTable
 
 _OPENING_BYTES = 4096
 _ADDED_BY_SPREADSHEETS = re.compile(r'\A"?sep=.*|"')  # a first line of "sep=;", and quotes
@@ -100,7 +100,7 @@ def _with_profile_options(file: File, options: Options) -> Options:
     return own_options
 
 
-def tables(file: File, options: Options, notes: Notes) -> Iterator[Table]:
+def tables(file: File, options: Options, notes: Notes) -> Iterator[SensorTable]:
     """A table for each sensor, sheet or stream of a file that `recognise` has seen."""
     own_options = _with_profile_options(file, options)
     for cells in formats.read(file, own_options, notes):

@@ -28,7 +28,8 @@ LONGEST_LINE = 100_000
 def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     lines = first_lines(file, options, cells.SAMPLE_ROWS + cells.lines_above(options), notes)
     top = lines[: cells.LAYOUT_ROWS + cells.lines_above(options)]
-    if sum(line.count("\0") for line in top) > _MOST_ZERO_BYTES * sum(map(len, top)) or _is_binary(top):
+    has_many_zeros = sum(line.count("\0") for line in top) > _MOST_ZERO_BYTES * sum(map(len, top))
+    if has_many_zeros or "\0\0\0" in top[0] or max(map(len, top)) > LONGEST_LINE:
         raise InputError(f"{file.where}: this is not a text table. Save it as CSV, Parquet or xlsx.")
     top = [line.replace("\0", "") for line in top]
     decoration = Decoration.of(top)
@@ -73,10 +74,6 @@ def first_lines(file: File, options: Options, count: int, notes: Notes | None = 
             break
     lines = text.decode().removesuffix("\n").split("\n", count)
     return lines[:count]
-
-
-def _is_binary(lines: list[str]) -> bool:
-    return any(len(line) > LONGEST_LINE for line in lines) or "\0\0\0" in lines[0]
 
 
 def _with_whole_quotes(lines: list[str]) -> list[str]:

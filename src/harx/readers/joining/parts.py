@@ -22,7 +22,7 @@ from harx.readers.options import Options
 from harx.readers.tables import evidence
 from harx.readers.tables.evidence import Pull
 from harx.readers.tables.measures import unit_keys
-from harx.readers.tables.table import RecordingRows, Table
+from harx.readers.tables.table import RecordingRows, SensorTable
 
 _ONLY_SUBJECT = "1"  # where nothing names one
 _JUDGED_ROWS = 20_000
@@ -164,7 +164,7 @@ class Parts:
                     raise InputError(f'{option} lists "{name}", and no file has that. Remove it.')
         warn_of_idle_options(self._options, self._options_used, self._notes)
 
-    def _add_table(self, table: Table) -> None:
+    def _add_table(self, table: SensorTable) -> None:
         own_parts: dict[RecordingId, Part] = {}
         for rows in table.read(list(table.channels)):
             self._add_rows(table, rows, own_parts)
@@ -191,7 +191,7 @@ class Parts:
             part.zones = table.clock.zones
             self.by_recording[recording_id].append(part)
 
-    def _add_rows(self, table: Table, rows: RecordingRows, own_parts: dict[RecordingId, Part]) -> None:
+    def _add_rows(self, table: SensorTable, rows: RecordingRows, own_parts: dict[RecordingId, Part]) -> None:
         _, trial, time, values, frame = rows
         if "activity" in table.file.fields:  # What the path says wins over a column.
             frame = frame.with_columns(activity=pl.lit(" ".join(table.file.fields["activity"].split())))
@@ -232,7 +232,7 @@ class Parts:
         return np.repeat(np.array(codes, np.int32), lengths)
 
 
-def options_used(table: Table) -> set[str]:
+def options_used(table: SensorTable) -> set[str]:
     """Once it has been read."""
     return {*table.cells.options_used, *table.clock.options_used}
 
@@ -244,7 +244,7 @@ def warn_of_idle_options(options: Options, used: set[str], notes: Notes) -> None
             notes.warn("idle_option", f"{name} has no effect on these files, and is ignored. Remove it.")
 
 
-def _new_part(table: Table, subject: str, rows: pl.DataFrame, time: np.ndarray, values: np.ndarray) -> Part:
+def _new_part(table: SensorTable, subject: str, rows: pl.DataFrame, time: np.ndarray, values: np.ndarray) -> Part:
     judged = values[:_JUDGED_ROWS]
     pulls = evidence.pulls(list(table.channels.values()), judged)
     signals = []

@@ -49,7 +49,7 @@ class Annotations:
     spans: list[Span]
 
 
-class Labeller:
+class SpanLabeller:
     """Gives the runs of each piece, and at the finish reports the spans that were used never or more than once."""
 
     def __init__(

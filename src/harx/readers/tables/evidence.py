@@ -1,7 +1,8 @@
 """What the values of a column show, whatever it is called: a counter rises, and gravity has a magnitude of 1 g."""
 
+import math
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from itertools import pairwise
 from typing import NamedTuple
@@ -28,6 +29,9 @@ _NO_PULL = 0.25  # Without gravity the mean is shorter than this, both in g and 
 _MOVING = 0.1  # in g: the deviation of an accelerometer on someone who moves
 _FASTEST_RADIANS = 35.0  # a second. It is 2,000 degrees, where wearable gyroscopes end.
 _FASTEST_DEGREES = 4000.0
+# An accelerometer always feels about 1 g. Other sensors can be still, so only a much larger signal is suspect.
+_ACCELEROMETER_FACTOR = 4
+_OTHER_FACTOR = 7
 # Names that leave the sensor open: "thigh_x", and "gx", where g may be the unit.
 _VAGUE = re.compile(r"g_?x|(?!.*(gyr|rotation|angular)).{2,}_x")
 _OTHER_VECTOR = re.compile(r"quat|euler|orient|rot|ang|pos|vel|mag|compass|norm|dir|(^|_)q")
@@ -147,3 +151,19 @@ def _unit_of_turning(axes: np.ndarray, must_turn: bool) -> str:
     if _FASTEST_RADIANS < fastest < _FASTEST_DEGREES and not is_codes:
         return "deg/s"
     return "rad/s" if must_turn and 0 < fastest < _FASTEST_RADIANS / 2 else ""
+
+
+def size_warnings(channels: Sequence[Channel], mean_squares: np.ndarray, in_training: np.ndarray) -> Iterator[str]:
+    """A sentence for each sensor whose mean squares are so far from those of training that its unit is suspect."""
+    sensors = np.array([f"{own.position} {own.sensor}".strip() if own.sensor else own.name for own in channels])
+    for sensor in dict.fromkeys(sensors.tolist()):
+        times = math.sqrt(mean_squares[sensors == sensor].sum() / max(1e-300, in_training[sensors == sensor].sum()))
+        if sensor.split()[-1] in ("acc", "gravity") and not 1 / _ACCELEROMETER_FACTOR < times < _ACCELEROMETER_FACTOR:
+            powers_of_gravity = round(math.log(times or 1)) / round(math.log(units.STANDARD_GRAVITY))
+            hint = {1.0: " Is it m/s² for g?", -1.0: " Is it g for m/s²?"}.get(powers_of_gravity, "")
+        elif times > _OTHER_FACTOR:
+            hint = " Is it degrees for radians?" if "gyro" in sensor else ""
+        else:
+            continue
+        problem = f"The units look wrong: {sensor} is {times:.3g} times as large as in training.{hint}"
+        yield f"{problem} Convert it first, or say its unit with --set units."

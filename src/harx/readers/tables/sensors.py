@@ -13,7 +13,7 @@ from harx.readers.formats.cells import Cells
 from harx.readers.names import AXES, is_sensor, key, with_sensor
 from harx.readers.options import Options
 from harx.readers.tables.columns import ID_ROLES
-from harx.readers.tables.table import Table
+from harx.readers.tables.table import SensorTable
 
 
 class _Census(NamedTuple):
@@ -25,9 +25,9 @@ class _Census(NamedTuple):
     streams: int  # A stream is one sensor in one recording.
 
 
-def by_sensor(file: File, cells: Cells, options: Options, notes: Notes) -> list[Table]:
+def by_sensor(file: File, cells: Cells, options: Options, notes: Notes) -> list[SensorTable]:
     """A table for each sensor that the file's sensor column names. Any other file gives its one table."""
-    table = Table(file, cells, options, notes)
+    table = SensorTable(file, cells, options, notes)
     if "sensor" not in table.roles:
         return [table]
     census = _take_census(table)
@@ -40,14 +40,14 @@ def by_sensor(file: File, cells: Cells, options: Options, notes: Notes) -> list[
 
     # These tables get notes of their own, so that nothing is counted twice.
     # A slow sensor's steps would suggest the wrong unit of time, so the fastest settles it for all.
-    fastest = Table(file, cells, options, Notes(), max(census.rows, key=lambda sensor: census.rows[sensor]))
+    fastest = SensorTable(file, cells, options, Notes(), max(census.rows, key=lambda sensor: census.rows[sensor]))
     next(fastest.read([]))
     notes.include(fastest.notes)
 
     sensors_in_column = Counter(i for columns in census.columns.values() for i in columns)
     tables = []
     for sensor, columns in census.columns.items():
-        own = Table(file, cells, options, Notes(), sensor)
+        own = SensorTable(file, cells, options, Notes(), sensor)
         own.clock.unit = fastest.clock.unit
         own.channels = {i: own.channels[i] for i in columns}
         for i, channel in own.channels.items():
@@ -59,7 +59,7 @@ def by_sensor(file: File, cells: Cells, options: Options, notes: Notes) -> list[
     return tables
 
 
-def _take_census(table: Table) -> _Census:
+def _take_census(table: SensorTable) -> _Census:
     ids = [role for role in ID_ROLES if role in table.roles]
     is_filled = pl.col(str(i) for i in table.channels).is_not_nan().any()
     counts = pl.concat([frame.group_by("sensor", *ids).agg(is_filled, pl.len()) for frame in table.survey()])
@@ -74,7 +74,7 @@ def _take_census(table: Table) -> _Census:
     return _Census(rows, columns, len(recordings), len(streams))
 
 
-def _check_turns(table: Table, census: _Census) -> None:
+def _check_turns(table: SensorTable, census: _Census) -> None:
     """Refuse sensors that may be readings or a slip of the pen, or that cannot be lined up."""
     where = table.file.where
     column = table.roles["sensor"]

@@ -34,7 +34,7 @@ class RecordingRows(NamedTuple):
         return self.subject.casefold(), self.trial.casefold()
 
 
-class Table:
+class SensorTable:
     """Cells, with what each column is.
 
     sensor: Keep only the rows that have this in the sensor column.
