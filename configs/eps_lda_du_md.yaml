@@ -46,17 +46,23 @@ tables:
   per_channel:
     title: One spectrum of the joined channels, against one for each channel
     vary: {joined: [true, false]}
+  table5:
+    title: "Table 5: accuracy among other studies"
+    quoted:
+      Saha et al., wavelet and statistical features with an SVM: 90.50
+      Saha et al., the same with an ensemble of classifiers: 93.00
   confusion:
     title: "Figure 11: the confusion matrix for five directions"
     show: confusion
 
 readings:
   table2_small:
-    title: "Table 2 on 300 samples, with the projection fitted on all of them"
-    tables: table2
+    title: "Every table on 300 samples, with the projection fitted on all of them"
+    chosen: true
     seeds: 10
     set: *small
   table3_small:
+    on_request: true
     title: "Table 3 on 300 samples, with the projection fitted on all of them"
     tables: table3
     seeds: 10

@@ -11,6 +11,7 @@ features:
 selector: none
 classifier: random_forest
 cv: {name: kfold, folds: 10}
+published_samples: 480
 
 tables:
   table3:
@@ -44,29 +45,53 @@ tables:
     title: "Table 8: accuracy by sensor"
     vary: {sensors: [acc, gyro, mag]}
     published: [93.33, 89.66, 91.50]
+  table9:
+    title: "Table 9: the paper's best result among other studies"
+    note: Nine more studies are left out, since their values are garbled in our copy of the paper.
+    set: {selector: {name: cfs, fit_on: all}, d: 3}
+    quoted:
+      Györbíró et al.: 54 to 99
+      Kwapisz et al.: 91.70
+      Chernbumroong et al.: 90.23
+      Bayat et al.: 81 to 91
+      Kurban: 83 to 98
+      Chen et al.: 96.26
+      Hassan et al.: 94.12
+      San-Segundo et al.: 98.8 to 99.4
+      Huynh-The et al.: 95.7
+      Debache et al.: 97.3
+      Tuncer et al., TP-DWT: 99.14
+      Tuncer et al., MK-LDP: 99.36 to 99.71
+      Tuncer et al., ResNets: 99.61 to 99.96
+      Tuncer et al., tent pooling: 99.81
 
 readings:
   four_parts:
+    on_request: true
     title: "Table 3 read as 40 samples a class: four equal parts of each recording"
     tables: table3
     set: {segmentation: {name: equal_parts, parts: 4}}
   matlab_1_3:
+    on_request: true
     title: Table 4 by version 1.3 of Monzel's MATLAB function
     tables: table4
     set: &matlab_1_3 {variance_about: cell_mean, sum_variance_about: sum_entropy}
   matlab_1_1:
-    title: Tables 3 to 8 by version 1.1 of Monzel's MATLAB function
-    tables: [table3, table4, table5, table6, table7, table8]
+    title: Every table by version 1.1 of Monzel's MATLAB function
+    chosen: true
     set: &matlab_1_1 {variance_about: cell_mean, sum_variance_about: zero, q_matrix: scaled_rows}
   one_direction:
+    on_request: true
     title: Table 4 by version 1.3, with pairs counted in one direction
     tables: table4
     set: {<<: *matlab_1_3, symmetric: false}
   one_direction_1_1:
+    on_request: true
     title: Table 4 by version 1.1, with pairs counted in one direction
     tables: table4
     set: {<<: *matlab_1_1, symmetric: false}
   five_parts:
+    on_request: true
     title: "Table 8 read as 50 samples a class: five equal parts of each recording"
     tables: table8
     set: {segmentation: {name: equal_parts, parts: 5}}

@@ -11,6 +11,7 @@ features:
 selector: none
 classifier: mlp
 cv: {name: kfold, folds: 10}
+published_samples: 360
 
 tables:
   table3:
@@ -48,27 +49,50 @@ tables:
         accelerometer: {sensors: [gravity, body_acc]}
         gyroscope: {sensors: [attitude, gyro]}
     published: [90.57, 86.66]
+  table9:
+    title: "Table 9: the paper's best result among other studies"
+    note: Nine more studies are left out, since their values are garbled in our copy of the paper.
+    set: {selector: {name: cfs, fit_on: all}, d: 4}
+    quoted:
+      Györbíró et al.: 54 to 99
+      Kwapisz et al.: 91.70
+      Chernbumroong et al.: 90.23
+      Bayat et al.: 81 to 91
+      Kurban: 83 to 98
+      Chen et al.: 96.26
+      Hassan et al.: 94.12
+      San-Segundo et al.: 98.8 to 99.4
+      Huynh-The et al.: 95.7
+      Debache et al.: 97.3
+      Tuncer et al., TP-DWT: 99.14
+      Tuncer et al., MK-LDP: 99.36 to 99.71
+      Tuncer et al., ResNets: 99.61 to 99.96
+      Tuncer et al., tent pooling: 99.81
 
 readings:
   forest:
+    on_request: true
     title: Tables 4 and 7 by the forest
     tables: [table4, table7]
     set: {classifier: random_forest}
   forest_matlab_1_3:
+    on_request: true
     title: Table 4 by the forest and version 1.3 of Monzel's MATLAB function
     tables: table4
     set: {classifier: random_forest, variance_about: cell_mean, sum_variance_about: sum_entropy}
   forest_matlab_1_1:
-    title: Tables 4 and 7 by the forest and version 1.1 of Monzel's MATLAB function
-    tables: [table4, table7]
+    title: Every table by version 1.1 of Monzel's MATLAB function, and Tables 4 to 8 by the forest
+    chosen: true
     set:
       classifier: random_forest
       <<: &matlab_1_1 {variance_about: cell_mean, sum_variance_about: zero, q_matrix: scaled_rows}
   matlab_1_1:
+    on_request: true
     title: Table 3 by version 1.1 of Monzel's MATLAB function
     tables: table3
     set: *matlab_1_1
   one_direction_1_1:
+    on_request: true
     title: Table 4 by the forest and version 1.1, with pairs counted in one direction
     tables: table4
     set: {<<: *matlab_1_1, classifier: random_forest, symmetric: false}

@@ -65,19 +65,23 @@ tables:
 
 readings:
   random_windows:
+    on_request: true
     title: Table 1 with the windows split at random, five folds
     tables: table1
     set: {cv: &random {name: kfold, folds: 5}}
   random_windows_by_class:
+    on_request: true
     title: Table 3 with the windows split at random, five folds
     tables: table3
     set: {cv: *random}
   rescaled:
+    on_request: true
     title: Each recording scaled to 0..1 before its features are taken
     tables: &both [table1, table3]
     set:
       preprocess: [median, min_max]
   small_draw:
+    on_request: true
     title: 91 windows a class, leaving one subject out
     tables: *both
     seeds: 10
@@ -85,7 +89,7 @@ readings:
       balance: &draw {name: random, size: 91}
   small_draw_random:
     title: 91 windows a class, split at random
-    tables: *both
+    chosen: true
     seeds: 10
     set:
       balance: *draw

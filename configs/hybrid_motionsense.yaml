@@ -24,6 +24,7 @@ tables:
         mlp: {classifier: {name: mlp, hidden: 100, epochs: 30, scale: unit}}
         svm: {classifier: {name: svm, kernel: rbf}}
     published: [93.16, none, 87.31]
+    quoted: {BERT: 79.86, Multi-fused features: 88.25}
   table4:
     title: "Table 4: precision, recall and F by activity"
     note: >
@@ -64,24 +65,29 @@ tables:
 
 readings:
   random_windows:
+    on_request: true
     title: Table 1 with the windows split at random, five folds
     tables: table1
     set: {cv: &random {name: kfold, folds: 5}}
   random_windows_by_class:
+    on_request: true
     title: Table 4 with the windows split at random, five folds
     tables: table4
     set: {cv: *random}
   named_sensors:
+    on_request: true
     title: Only the accelerometer and the gyroscope
     tables: &both [table1, table4]
     set: {sensors: &named [body_acc, gyro]}
   rescaled:
+    on_request: true
     title: Each recording scaled to 0..1 before its features are taken
     tables: *both
     set:
       preprocess: [median, min_max]
       sensors: *named
   small_draw:
+    on_request: true
     title: 91 windows a class, leaving one subject out
     tables: *both
     seeds: 10
@@ -90,7 +96,7 @@ readings:
       sensors: *named
   small_draw_random:
     title: 91 windows a class, split at random
-    tables: *both
+    chosen: true
     seeds: 10
     set:
       balance: *draw

@@ -25,6 +25,7 @@ tables:
         mlp: {classifier: {name: mlp, hidden: 100, epochs: 30, scale: unit}}
         svm: {classifier: {name: svm, kernel: rbf}}
     published: [91.08, none, 83.64]
+    quoted: {Multi-fused features: 70, Symbolic approximation: 84.30, Another study's random forest: 86.90}
   table2:
     title: "Table 2: precision, recall and F by activity"
     note: >
@@ -66,22 +67,26 @@ tables:
 
 readings:
   random_windows:
+    on_request: true
     title: Table 1 with the windows split at random, five folds
     tables: table1
     seeds: 1
     set: {cv: &random {name: kfold, folds: 5}}
   random_windows_by_class:
+    on_request: true
     title: Table 2 with the windows split at random, five folds
     tables: table2
     seeds: 1
     set: {cv: *random}
   rescaled:
+    on_request: true
     title: Each recording scaled to 0..1 before its features are taken
     tables: &both [table1, table2]
     seeds: 1
     set:
       preprocess: [median, min_max]
   small_draw:
+    on_request: true
     title: 91 windows a class, leaving one subject out
     tables: *both
     seeds: 10
@@ -89,7 +94,7 @@ readings:
       balance: &draw {name: random, size: 91}
   small_draw_random:
     title: 91 windows a class, split at random
-    tables: *both
+    chosen: true
     seeds: 10
     set:
       balance: *draw

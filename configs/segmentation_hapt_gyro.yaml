@@ -7,14 +7,15 @@ dataset:
   sensors: gyro
   activities: [lying, sitting, standing, walking, downstairs, upstairs]
 segmentation: {name: sliding, length: 128, overlap: 0.5}
-balance: {name: first, size: 900}
+# The paper draws 120 recordings of each class at random, which give about as many windows as it keeps.
+balance: {name: random_runs, size: 900}
 features:
   - {name: autoregressive, order: 3}
   - sma
   - {name: tilt, formula: z_norm}
   - {name: histogram, bins: 5}
   - {name: statistics, measures: [mean, deviation, skewness, kurtosis]}
-classifier: {name: mlp, hidden: 75, solver: lbfgs, epochs: 100}
+classifier: {name: mlp, hidden: 75, solver: lbfgs, epochs: 100, loss: squared_error}
 # The paper's 100 runs are ten splits under each of ten seeds.
 cv: {name: holdout, test: 0.15, repeats: 10}
 seeds: 10
@@ -141,22 +142,24 @@ tables:
 readings:
   all_rows:
     title: The network like MATLAB's patternnet, scored on its training rows too
-    tables: [table8, table9, table10, table11, table12, table13, table14, table15]
+    chosen: true
     where: {classifier: mlp}
     set: {classifier: &pattern_net {name: pattern_net, epochs: 1000}, score_on: all}
   validation_only:
+    on_request: true
     title: The network like MATLAB's patternnet, scored on its test rows
     tables: &accuracies [table12, table13, table14, table15]
     where: {classifier: mlp}
     set: {classifier: *pattern_net}
   drawn_recordings:
-    title: The other classifiers on a random draw of recordings, by 10-fold cross-validation
+    on_request: true
+    title: The other classifiers on the draw of recordings, by 10-fold cross-validation
     tables: *accuracies
     where: &others {classifier: [svm, naive_bayes, knn, decision_tree]}
     set:
       cv: &ten_folds {name: kfold, folds: 10}
-      balance: random_runs
   matlab_features:
+    on_request: true
     title: The other classifiers with equation 5's variance and MATLAB's aryule, by 10-fold cross-validation
     tables: *accuracies
     where: *others
@@ -165,6 +168,7 @@ readings:
       measures: [mean, variance, skewness, kurtosis]
       remove_mean: false
   drawn_windows:
+    on_request: true
     title: The other classifiers on a random draw of windows, by 10-fold cross-validation
     tables: *accuracies
     where: *others
@@ -172,11 +176,13 @@ readings:
       cv: *ten_folds
       balance: random
   svm_defaults:
+    on_request: true
     title: The SVM on unscaled features, by 10-fold cross-validation
     tables: *accuracies
     where: {classifier: svm}
     set: {cv: *ten_folds, scale: none}
   tree_defaults:
+    on_request: true
     title: The tree with MATLAB's smallest parent of 10, by 10-fold cross-validation
     tables: *accuracies
     where: {classifier: decision_tree}

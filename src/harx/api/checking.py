@@ -13,13 +13,15 @@ from harx.api.experiments import compute
 from harx.api.results import Results
 from harx.core.errors import InputError
 from harx.core.text import marked_encoding
-from harx.experiments.check import MISSING, TOLERANCE, Moved, Sheet, compare
+from harx.experiments.check import MISSING, TOLERANCE, Moved, Sheet, compare, compare_verdicts, has_current_verdicts
 from harx.report import folder, formats, output
 from harx.report.grids import Cell, Grid
 from harx.spec.load import SpecLike
 
 SCORES = "scores.csv"
 CLAIMS = "claims.csv"
+SCOREBOARD = "scoreboard.csv"
+VERDICT_NAMING = ("table", "cell", "metric")
 # Each with the columns that name a row, after its table and variant.
 TIMELINE_FILES = {"timeline.csv": ("stage",), "unknown.csv": ("left_out", "method")}
 
@@ -76,9 +78,26 @@ class Check(Displayed):
                 moved += own
             else:
                 moved.append(Moved(sheet.file, "", "the file", MISSING, "there"))
+        remark = ""
+        if (stored / SCOREBOARD).is_file():
+            verdicts = _read(stored / SCOREBOARD)
+            remark = _why_not_verdicts(results, verdicts)
+            if not remark:
+                now = Sheet(SCOREBOARD, formats.records_csv(results.scoreboard, VERDICT_NAMING), VERDICT_NAMING)
+                cells, own = compare_verdicts(verdicts, now, only_tables)
+                compared += cells
+                moved += own
         self._moved += [(name, *cell) for cell in moved]
         self.failures += [f"{name}, {failure}" for failure in results.failures]
-        self._summaries.append(f"{name}: {len(moved) or 'none'} of {compared:,} cells moved, against {stored}")
+        self._summaries.append(f"{name}: {len(moved) or 'none'} of {compared:,} cells moved, against {stored}{remark}")
+
+
+def _why_not_verdicts(results: Results, stored: str) -> str:
+    if not has_current_verdicts(stored):
+        return ". Its verdicts follow older definitions, so they were not compared: harx run stores new ones."
+    if not results.spec.has_all_verdicts:
+        return ". Verdicts were not compared, since they depend on a reading that was left out."
+    return ""
 
 
 def check(

@@ -14,7 +14,7 @@ from harx.report import findings, formats, output, overview, ranking, verdict
 from harx.report.grids import Grid, make_grids
 from harx.spec.tables import LAYOUTS
 
-RECORDS = ("scores", "subjects", "predictions", "claims", "scoreboard", "timeline", "timeline_activities", "unknown")
+RECORDS = ("scores", "subjects", "predictions", *output.OPTIONAL_RECORDS)
 
 
 @dataclass(eq=False, repr=False)
@@ -28,6 +28,7 @@ class Results(Displayed, results.ScoredSpec):
         predictions: The rows of `predictions.csv`, likewise.
         claims: The rows of `claims.csv`, likewise.
         scoreboard: The rows of `scoreboard.csv`, likewise.
+        agreement: The rows of `agreement.csv`, likewise.
         timeline: The rows of `timeline.csv`, likewise. So are `timeline_activities` and `unknown`.
         failures: A line for each variant that failed while the others finished.
         folder: Where the files went, if `out` was given.
@@ -44,7 +45,7 @@ class Results(Displayed, results.ScoredSpec):
     def frame(self, name: str = "scores") -> pl.DataFrame:
         """One of the lists of rows as a frame.
 
-        name: scores, subjects, predictions, claims, scoreboard, timeline, timeline_activities or unknown.
+        name: scores, subjects, predictions, claims, scoreboard, agreement, timeline, timeline_activities or unknown.
 
         Returns:
             A Polars frame with the columns of that CSV file.
@@ -78,6 +79,7 @@ class Results(Displayed, results.ScoredSpec):
         """Without the tables by class and those of readings, which are long, unless one was asked for."""
         _, *others = self.spec.tables
         long = {table.id for table in others if table.is_reading or table.show[0] in LAYOUTS}
+        long.add(findings.INCONSISTENT_ID)
         return [grid for grid in self.grids() if grid.id not in long]
 
     def remarks(self) -> list[str]:

@@ -6,6 +6,7 @@ from typing import Literal
 import numpy as np
 from sklearn.neural_network import MLPClassifier
 
+from harx.classifiers import squared_error
 from harx.classifiers.base import Scale, Standard
 from harx.classifiers.plain import Perceptron, of_perceptron
 from harx.core.component import Count, Positive, Seed
@@ -25,9 +26,10 @@ class MLP(Standard, name="mlp"):
     epochs: The most passes over the data. Training ends sooner once the training loss stops falling.
     learning_rate: Adam's step size. By default 0.01.
     random_state: The seed of the first weights and of the batches.
+    loss: What training lowers: the cross-entropy of the softmax outputs, or their squared error, which needs lbfgs.
 
     Raises:
-        InputError: From `fit`, if `learning_rate` is given with lbfgs.
+        InputError: From `fit`, if `learning_rate` or `loss` does not suit the solver.
 
     Source:
         scikit-learn's MLPClassifier, in the shape of Weka's MultilayerPerceptron. The solvers are not Weka's.
@@ -45,17 +47,22 @@ class MLP(Standard, name="mlp"):
     learning_rate: Positive | None = None
     scale: Scale = "symmetric"
     random_state: Seed = None
+    loss: Literal["cross_entropy", "squared_error"] = "cross_entropy"
 
     _dtype = np.float32
 
     def _check(self) -> None:
         if self.learning_rate is not None and self.solver != "adam":
             raise InputError("learning_rate has no effect on lbfgs. Remove it, or set solver: adam.")
+        if self.loss == "squared_error" and self.solver != "lbfgs":
+            raise InputError("the squared error is trained only by lbfgs. Set solver: lbfgs, or remove loss.")
 
     def _learn(self, X: np.ndarray, codes: np.ndarray) -> Perceptron:
         if not np.isfinite(X.max() - X.min()):
             raise ValueError("mlp's inputs overflowed in single precision. Scale them.")
         wekas_size = max(1, (X.shape[1] + len(self.classes_)) // 2)
+        if self.loss == "squared_error":
+            return squared_error.train(X, codes, self.hidden or wekas_size, self.epochs, self.random_state)
         network = MLPClassifier(
             hidden_layer_sizes=(self.hidden or wekas_size,),
             activation="logistic",

@@ -1,5 +1,7 @@
 """The base of the neural networks on raw windows. PyTorch is imported only when one is fitted or used."""
 
+import math
+import warnings
 from collections.abc import Iterator, Sequence
 from dataclasses import KW_ONLY
 from typing import Annotated, Any, Self
@@ -10,7 +12,7 @@ from pydantic import Field
 from harx.classifiers.on_windows import OnWindows
 from harx.core.channels import Channel
 from harx.core.component import SUPPLIED, Count, Positive, Seed
-from harx.core.errors import InputError
+from harx.core.errors import HarxWarning, InputError
 from harx.segmentation.augmentation import Perturb
 
 # The raw window's channels, whose names say which are the axes of one sensor.
@@ -62,6 +64,8 @@ class Network(OnWindows):
     batch: Windows in a step.
     samples: A longer window is averaged down to this many samples, which saves time. With none, it stays whole.
     perturb: Turn and stretch each batch anew, as the augmenter perturb does once.
+    converge: Hold the learning rate at its peak until the held-out score stops rising. Then go on from the best epoch
+        for half as long again, on all the subjects, while the rate falls. Give it enough `epochs`.
     raw_channels: The window's channels. Without them nothing is turned.
     random_state: The seed of the weights, the batches and the held-out subjects.
     """
@@ -74,6 +78,7 @@ class Network(OnWindows):
     batch: Batch = 64
     samples: Count | None = None
     perturb: bool = True
+    converge: bool = False
     raw_channels: RawChannels = ()
     random_state: Seed = None
 
@@ -92,6 +97,12 @@ class Network(OnWindows):
         windows, codes = self._training_windows(X, y)
         held = hold_out(codes, None if groups is None else np.asarray(groups), self.random_state)
         self.weights_, self.history_ = self._trained(None, windows, codes, held, self.epochs)
+        if self.converge and held.any():
+            if len(self.history_) == self.epochs:
+                message = f"{self.name} used all {self.epochs} epochs before its held-out score settled. Raise epochs."
+                warnings.warn(message, HarxWarning, stacklevel=2)
+            best_epoch = 1 + int(self.history_.argmax())
+            self.fit_further(X, y, math.ceil(best_epoch / 2))
         return self
 
     def fit_without_stopping(self, X: Any, y: Any) -> Self:
@@ -116,7 +127,7 @@ class Network(OnWindows):
         steps = self.steps or max(1, int(np.sum(~held)) // self.batch)
         # Scoring more windows than an epoch trains on would take much of the time.
         scored = np.flatnonzero(held)[:: 1 + int(held.sum()) // (steps * self.batch)]
-        schedule = training.Schedule(epochs, steps, self.patience, self.learning_rate)
+        schedule = training.Schedule(epochs, steps, self.patience, self.learning_rate, self.converge and held.any())
         batches = self._batches(windows[~held], codes[~held])
         return training.train(
             self._layers, start, batches, (windows[scored], codes[scored]), schedule, self.random_state

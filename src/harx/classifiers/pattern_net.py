@@ -14,11 +14,11 @@ from sklearn.utils import check_random_state
 from harx.classifiers.base import Classifier
 from harx.classifiers.conjugate_gradient import descend
 from harx.classifiers.plain import Linear, Perceptron, Scaler
+from harx.classifiers.squared_error import MIN_EXPONENT
 from harx.core.component import Count, Seed
 
 # Nguyen and Widrow's 0.7, times the reach of tanh, which is responsive from -2 to 2.
 FIRST_WEIGHTS_LENGTH = 1.4
-MIN_EXPONENT = -40  # Far smaller probabilities give subnormal products in single precision, which are slow.
 
 
 class PatternNet(Classifier, name="pattern_net"):

@@ -62,6 +62,20 @@ def compare(stored: str, now: Sheet, tolerance: float, only_tables: Sequence[str
     return compared, moved
 
 
+def has_current_verdicts(scoreboard: str) -> bool:
+    """Whether a stored scoreboard.csv has today's five verdicts. The one with three has no column `repeats`."""
+    return "repeats" in (csv.DictReader(io.StringIO(scoreboard)).fieldnames or ())
+
+
+def compare_verdicts(stored: str, now: Sheet, only_tables: Sequence[str] = ()) -> tuple[int, list[Moved]]:
+    """As `compare`, for the verdicts of a scoreboard. Those on times are left out, as times vary by themselves."""
+    before = _by_name(stored, now.naming, only_tables)
+    after = _by_name(now.text, now.naming, ())
+    shared = [name for name in before if name in after and "time" not in before[name][0].get("metric", "")]
+    pairs = {name: (before[name][0].get("verdict", MISSING), after[name][0]["verdict"]) for name in shared}
+    return len(pairs), [Moved(now.file, name, "verdict", old, new) for name, (old, new) in pairs.items() if old != new]
+
+
 def _by_name(text: str, naming: Sequence[str], only_tables: Sequence[str]) -> dict[str, list[Record]]:
     """A name has several rows only where two claims have one sentence."""
     rows: dict[str, list[Record]] = {}

@@ -6,8 +6,9 @@ from typing import Any
 
 from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.outcome import Outcome
+from harx.experiments.papers import agreement
 from harx.experiments.papers.claims import Finding, judge
-from harx.experiments.papers.scoreboard import Comparison, Entry, Scoreboard, account, compare
+from harx.experiments.papers.scoreboard import EXPLAINED, Comparison, Entry, Scoreboard, account, compare
 from harx.experiments.row import Row, caveats
 from harx.experiments.studies.ranking import Standing, standings
 from harx.spec.load import Spec
@@ -92,7 +93,7 @@ class ScoredSpec:
 
     @cached_property
     def accounted(self) -> Scoreboard:
-        return account(self.rows, self.spec.published_seeds)
+        return account(self.spec, self.rows)
 
     def beside_published(self, row: Row) -> Comparison:
         """A scored row's accuracy beside the one that it publishes."""
@@ -102,7 +103,16 @@ class ScoredSpec:
     @property
     def scoreboard(self) -> list[Record]:
         """The rows of scoreboard.csv."""
-        return [_scoreboard_record(entry) for entry in self.accounted.entries]
+        return [_scoreboard_record(entry, self.accounted.chosen) for entry in self.accounted.entries]
+
+    @cached_property
+    def agreement(self) -> list[Record]:
+        """The rows of agreement.csv."""
+        records = []
+        for table in agreement.by_table(self.accounted):
+            data = " ".join(caveats(self.by_table()[table.table]))
+            records.append({"spec": self.spec.name} | table._asdict() | {"data": data})
+        return records
 
     @property
     def caveats(self) -> list[str]:
@@ -142,7 +152,8 @@ def _score_record(row: Row, protocol: str) -> Record:
     }
 
 
-def _scoreboard_record(entry: Entry) -> Record:
+def _scoreboard_record(entry: Entry, chosen: str) -> Record:
+    is_explained = entry.verdict == EXPLAINED
     return {
         "table": entry.place.table,
         "cell": entry.place.cell,
@@ -150,10 +161,14 @@ def _scoreboard_record(entry: Entry) -> Record:
         "published": entry.as_written.published,
         "ours": entry.as_written.ours,
         "verdict": entry.verdict,
-        "reading": entry.reading or None,
-        "ours_by_reading": entry.by_reading.ours if entry.by_reading else None,
-        "tolerance": (entry.by_reading or entry.as_written).tolerance,
+        "reading": chosen if is_explained else None,
+        "ours_by_reading": entry.by_reading.ours if is_explained else None,
+        "tolerance": entry.as_written.tolerance,
         "data": entry.caveat,
+        "ours_chosen": entry.by_reading.ours if chosen else None,
+        "noise": max(entry.as_written.noise, entry.by_reading.noise),
+        "repeats": f"{entry.repeats.table}, {entry.repeats.cell}" if entry.repeats else None,
+        "reason": entry.doubt or None,
     }
 
 

@@ -20,9 +20,7 @@ from harx.experiments.timelines.continuous import TimelineEvaluation
 from harx.spec.experiment import Experiment
 from harx.spec.finish import classifiers
 from harx.spec.load import Spec
-from harx.spec.tables import Table, Variant
-
-BY_CLASS = ("precision", "recall", "macro_f1")  # what a table of classes shows for each
+from harx.spec.tables import BY_CLASS, Table, Variant
 
 
 def plan(spec: Spec, preparer: Preparer, learner: Learner) -> ScoredSpec:
@@ -130,7 +128,7 @@ def _check_tuning(trial: Trial, learner: Learner) -> None:
 
 
 def _check_published(table: Table, variant: Variant, classes: int) -> None:
-    for measure, value in variant.published.items():
+    for measure, value in [pair for values in (variant.published, *table.quoted.values()) for pair in values.items()]:
         shape: tuple[int, ...] = ()
         if measure == "confusion":
             shape = (classes, classes)

@@ -39,9 +39,11 @@ _SUBJECT_TICKS = 40
 _SUBJECT_CHARACTERS = 70
 _CAVEAT_PIXELS = 14
 _SIDE_BY_SIDE = 0.3  # of the room for one subject, between its two protocols' dots
-_VERDICT_STYLES = {
+VERDICT_STYLES = {
     "reproduced": {"color": COLOURS[0], "marker": "o"},
     "explained": {"color": COLOURS[2], "marker": "s"},
+    "within_noise": {"color": COLOURS[4], "marker": "D"},
+    "inconsistent": {"color": COLOURS[7], "marker": "X"},
     "open": {"color": COLOURS[1], "marker": "^"},
 }
 _BAND = 2  # points
@@ -172,10 +174,12 @@ def published_against_ours(figure: Any, panels: dict[str, list[list[Any]]]) -> N
         published, as_written, by_reading = scores.T
         ends = np.array([scores.min() - _BAND, scores.max() + _BAND])
         axes.fill_between(ends, ends - _BAND, ends + _BAND, color="#e4e6e8", linewidth=0)
-        axes.vlines(published, as_written, by_reading, color=_VERDICT_STYLES["explained"]["color"], linewidth=0.6)
-        for verdict, style in _VERDICT_STYLES.items():
+        axes.vlines(published, as_written, by_reading, color=VERDICT_STYLES["explained"]["color"], linewidth=0.6)
+        for verdict, style in VERDICT_STYLES.items():
             own = verdicts == verdict
-            legend[verdict] = axes.scatter(published[own], by_reading[own], s=14, linewidths=0, **style)
+            legend[verdict.replace("_", " ")] = axes.scatter(
+                published[own], by_reading[own], s=14, linewidths=0, **style
+            )
         axes.set(title=measure, xlabel="Published (%)", ylabel="Ours (%)", xlim=ends, ylim=ends, aspect="equal")
     figure.legend(legend.values(), legend, loc="outside upper center", ncols=3, markerscale=1.5)
 
@@ -189,7 +193,7 @@ def bars(figure: Any, label: str, values: dict[str, float]) -> None:
     axes.set(xlabel=label, ylim=(-0.7, len(values) - 0.3))
 
 
-def directions(figure: Any, points: dict[str, list[list[float]]]) -> None:
+def directions(figure: Any, axis: str, points: dict[str, list[list[float]]]) -> None:
     """Each activity's points, on each pair of up to three directions. With one direction, an activity has a row."""
     clouds = [np.array(cloud) for cloud in points.values()]
     dimensions = clouds[0].shape[1]
@@ -200,9 +204,9 @@ def directions(figure: Any, points: dict[str, list[list[float]]]) -> None:
         for i, cloud in enumerate(clouds):
             heights = cloud[:, up] if dimensions > 1 else np.full(len(cloud), i)
             axes.scatter(cloud[:, across], heights, s=8, c=colour(i), marker=marker(i), alpha=0.6, linewidths=0)
-        axes.set_xlabel(f"Direction {across + 1}")
+        axes.set_xlabel(f"{axis} {across + 1}")
         if dimensions > 1:
-            axes.set_ylabel(f"Direction {up + 1}")
+            axes.set_ylabel(f"{axis} {up + 1}")
     figure.legend(panels[-1].collections, list(points), loc="outside right center", markerscale=2)
 
 
@@ -214,6 +218,21 @@ def traces(figure: Any, label: str, series: dict[str, list[float]]) -> None:
         axes.plot(values, linewidth=0.9, color=COLOURS[0])
         axes.set_title(name, loc="left", size=9)
     panels[-1].set_xlabel(label)
+
+
+def examples(figure: Any, rate: float, unit: str, signals: dict[str, dict[str, list[float]]]) -> None:
+    """A panel for each activity, with a line for each channel. They share one scale, so sizes can be compared."""
+    columns = min(3, len(signals))
+    rows = math.ceil(len(signals) / columns)
+    figure.set_size_inches(WIDTH + 1, 0.9 + 1.3 * rows)
+    for place, (activity, channels) in enumerate(signals.items(), start=1):
+        axes = figure.add_subplot(rows, columns, place, sharey=figure.axes[0] if figure.axes else None)
+        for i, values in enumerate(channels.values()):
+            axes.plot(np.arange(len(values)) / rate, values, linewidth=0.8, color=colour(i))
+        axes.set_title(textwrap.shorten(activity, 30), loc="left", size=9)
+    figure.supxlabel("Seconds", size=9)
+    figure.supylabel(unit, size=9)
+    figure.legend(axes.lines, list(channels), loc="outside upper center", ncols=3)
 
 
 def fuzzy_labels(figure: Any, corners: dict[str, list[float]]) -> None:

@@ -23,6 +23,8 @@ _MOST_SELECTED = 25
 _MOST_POINTS = 1000
 _MOST_DIRECTIONS = 3
 _MOST_SAMPLES = 500
+_MOST_AXES = 3
+_MOST_EXAMPLES = 30
 # How many windows are looked at to find a lively one.
 _MOST_CANDIDATES = 40
 
@@ -112,6 +114,7 @@ def of_experiment(row: Row) -> Iterator[Picture]:
         yield _accuracy_by_subject(row)
     if selectors and all(hasattr(selector, "get_support") for selector in selectors):
         yield _most_selected(row, outcome)
+        yield _classified(row, outcome, selectors)
     for i, selector in enumerate(selectors):
         if hasattr(selector, "loss_curve_"):
             yield _training_loss(row, selector)
@@ -119,6 +122,7 @@ def of_experiment(row: Row) -> Iterator[Picture]:
             yield _discriminant_directions(row, outcome, selectors[: i + 1])
     if rule_model is not None:
         yield _memberships(row, rule_model, names_after(selectors, names))
+    yield _examples(row, outcome.segments)
     yield _signal_by_stage(row, outcome.segments)
 
 
@@ -160,7 +164,22 @@ def _discriminant_directions(row: Row, outcome: Outcome, selectors: tuple[Any, .
     activities = outcome.segments.activity[windows]
     points = {str(name): coordinates[activities == name].tolist() for name in np.unique(activities)}
     caption = "The first fold's test windows on the first discriminant directions."
-    return _picture(row, "main.directions", caption, drawing.directions, points)
+    return _picture(row, "main.directions", caption, drawing.directions, "Direction", points)
+
+
+def _classified(row: Row, outcome: Outcome, selectors: tuple[Any, ...]) -> Picture:
+    """The first fold's test windows in the space of its selected features, coloured by what the classifier said."""
+    shown = _thinned(np.flatnonzero(outcome.fold == outcome.fold[0]), _MOST_POINTS)
+    features = row.features_after(selectors, outcome.rows[shown]).astype(float)
+    centred = features - features.mean(axis=0)
+    standardised = centred / np.where(centred.any(axis=0), centred.std(axis=0), 1)
+    scores, sizes, _ = np.linalg.svd(standardised, full_matrices=False)
+    coordinates = (scores * sizes)[:, :_MOST_DIRECTIONS].round(6)
+    predicted = outcome.predicted[shown]
+    activities = outcome.segments.recordings.activities
+    points = {activities[code]: coordinates[predicted == code].tolist() for code in np.unique(predicted)}
+    caption = "The first fold's test windows by predicted activity, on the principal components of the kept features."
+    return _picture(row, "main.classified", caption, drawing.directions, "Component", points)
 
 
 def _memberships(row: Row, rule_model: Any, names: list[str]) -> Picture:
@@ -169,9 +188,25 @@ def _memberships(row: Row, rule_model: Any, names: list[str]) -> Picture:
     return _picture(row, "main.memberships", "The first fold's membership functions.", drawing.fuzzy_labels, corners)
 
 
+def _examples(row: Row, segments: Segments) -> Picture:
+    """For each activity, its window of median spread, in the channels of the first sensor."""
+    recordings = segments.recordings
+    channels = recordings.entries[0].channels
+    sensor = [i for i, channel in enumerate(channels) if channel.sensor == channels[0].sensor][:_MOST_AXES]
+    signals = {}
+    for code in np.unique(segments.label[segments.label >= 0])[:_MOST_EXAMPLES]:
+        window = _window_by_spread(segments, np.flatnonzero(segments.label == code), quantile=0.5)
+        first = segments.first[window]
+        samples = recordings.span(first, first + min(segments.length[window], _MOST_SAMPLES))
+        signals[recordings.activities[code]] = {channels[i].name: samples[:, i].tolist() for i in sensor}
+    caption = "A typical window of each activity."
+    return _picture(row, "main.examples", caption, drawing.examples, recordings.rate, channels[0].unit or "", signals)
+
+
 def _signal_by_stage(row: Row, segments: Segments) -> Picture:
     """One lively window of the first channel: as it was read, after each step, and as each family sees it."""
-    window = _lively_window(segments)
+    # The upper quartile of spread is a window that moves, and yet is no outlier.
+    window = _window_by_spread(segments, np.flatnonzero(segments.label >= 0), quantile=0.75)
     signal = _first_channel(segments, window)[:_MOST_SAMPLES]
     stages = row.stages
     _, last_stage = stages[-1]
@@ -186,12 +221,11 @@ def _signal_by_stage(row: Row, segments: Segments) -> Picture:
     return _picture(row, "main.signal", caption, drawing.traces, "Sample", series)
 
 
-def _lively_window(segments: Segments) -> int:
-    """The labelled window at the upper quartile of spread: one that moves, and yet is no outlier."""
-    candidates = _thinned(np.flatnonzero(segments.label >= 0), _MOST_CANDIDATES)
+def _window_by_spread(segments: Segments, windows: np.ndarray, quantile: float) -> int:
+    """The one of these windows whose first channel has about this quantile of their spreads."""
+    candidates = _thinned(windows, _MOST_CANDIDATES)
     spreads = [_first_channel(segments, window).std() for window in candidates]
-    upper_quartile = np.argsort(spreads, kind="stable")[len(spreads) * 3 // 4]
-    return int(candidates[upper_quartile])
+    return int(candidates[np.argsort(spreads, kind="stable")[int(len(spreads) * quantile)]])
 
 
 def _first_channel(segments: Segments, window: int) -> np.ndarray:

@@ -3,26 +3,33 @@
 from collections import Counter
 
 from harx.chain.prepare import AS_SPECIFIED, UNSEEN
+from harx.experiments.papers import agreement
 from harx.experiments.papers.claims import Finding
-from harx.experiments.papers.scoreboard import EXPLAINED, OPEN, PERCENTAGES, REPRODUCED, Entry
+from harx.experiments.papers.scoreboard import EXPLAINED, OPEN, PERCENTAGES, VERDICTS, Entry, Scoreboard, mean_gap
 from harx.experiments.results import ScoredSpec
 from harx.report import drawing
 from harx.report.document import Picture
-from harx.report.grids import Cell, Grid, Number
+from harx.report.grids import Cell, Grid, Number, number
 from harx.spec.tables import MEASURES
 
-VERDICTS = (REPRODUCED, EXPLAINED, OPEN)
 # No table of a spec can have an id that begins so.
 CLAIMS_ID = "_claims"
+AGREEMENT_ID = "_agreement"
 READINGS_ID = "_readings"
+INCONSISTENT_ID = "_inconsistent"
 
 
 def grids(results: ScoredSpec) -> list[Grid]:
+    board = results.accounted
     found = []
     if results.findings:
         found.append(_claims(results))
-    if results.accounted.readings:
+    if len(board.entries) > 1 and results.agreement:
+        found.append(_agreement(results))
+    if board.readings and board.under(""):
         found.append(_readings(results))
+    if any(entry.doubt for entry in board.entries):
+        found.append(_inconsistent(board))
     return found
 
 
@@ -43,45 +50,88 @@ def _cells(finding: Finding | None) -> list[Cell]:
     return [finding.verdict, Number(finding.difference, 1)] if finding else [None, None]
 
 
-def _readings(results: ScoredSpec) -> Grid:
-    rows: list[list[Cell]] = [
-        [
-            reading.id,
-            f"{reading.landed} of {reading.values}",
-            Number(reading.gap_as_written, 1),
-            Number(reading.gap, 1),
-            "yes" if reading.accounts else "no",
-        ]
-        for reading in results.accounted.readings
-    ]
-    header = ["Reading", "Lands on", "Mean gap as written", "Mean gap by the reading", "Accounts for its rows"]
+def _agreement(results: ScoredSpec) -> Grid:
+    rows: list[list[Cell]] = []
+    for table in agreement.by_table(results.accounted):
+        numbers = [Number(table.by_chance, 1), Number(table.mean_gap, 1), number(table.rank_correlation)]
+        rows.append([table.table, table.reading, f"{table.within_two} of {table.cells}", *numbers, table.agrees_in])
+    header = ["Table", "Reading", "Within two points", "By chance", "Mean gap", "Rank correlation", "Agrees in"]
     note = (
-        "A reading accounts for its rows if it covers several, lands on more than half of their published values, and "
-        "is closer on average than the paper as written. Only then does it explain a value."
+        "By chance is how many would be within two points if the table's published values were shuffled. The level "
+        "agrees if the two means are within two points, and the pattern if the rank correlation is above zero at 5%. "
+        "With few cells, even a high correlation can fall short of that."
     )
+    return Grid(AGREEMENT_ID, "Agreement with each published table", header, rows, [*results.caveats, note], stub=2)
+
+
+def _readings(results: ScoredSpec) -> Grid:
+    board = results.accounted
+    rows: list[list[Cell]] = []
+    for reading in [agreement.AS_WRITTEN, *board.readings]:
+        values = board.under(reading)
+        within_two = f"{sum(value.is_close for value in values)} of {len(values)}"
+        rows.append([reading, within_two, Number(mean_gap(values), 1), "yes" if reading == board.chosen else ""])
+    note = (
+        "Every reading is judged on the same published values, with each experiment once. A row that it does not "
+        "change counts as written. Only the chosen reading can explain a value."
+    )
+    header = ["Reading", "Within two points", "Mean gap", "Chosen"]
     return Grid(READINGS_ID, "Readings", header, rows, [*results.caveats, note])
 
 
+def _inconsistent(board: Scoreboard) -> Grid:
+    rows: list[list[Cell]] = [
+        [entry.place.table, entry.place.cell, MEASURES[entry.place.metric], f"{entry.as_written.published:g}", doubt]
+        for entry in board.entries
+        if (doubt := entry.doubt)
+    ]
+    note = (
+        "These values cannot all be right together with the paper's other numbers. That does not say which is wrong: "
+        "a misprint, another run or another kind of mean may be the cause. No reading is judged by them."
+    )
+    header = ["Table", "Cell", "Measure", "Published", "Why"]
+    return Grid(INCONSISTENT_ID, "Published values that disagree with each other", header, rows, [note], stub=3)
+
+
 def tally(results: ScoredSpec) -> list[str]:
-    """A sentence on the published accuracies and one on the other values, if there is more than one value."""
-    entries = results.accounted.entries
-    if len(entries) < 2:
+    """Sentences on the published values, if there is more than one."""
+    board = results.accounted
+    if len(board.entries) < 2:
         return []
-    accuracies = [entry for entry in entries if entry.place.metric == "accuracy"]
-    others = [entry for entry in entries if entry.place.metric != "accuracy"]
     sentences = []
-    if accuracies:
+    counted = board.headline
+    if counted:
+        kind = "accuracies" if counted[0].place.metric == "accuracy" else "scores"
+        opening = f"Of {len(counted):,} published {kind}, with each experiment counted once: {_counts(counted)}."
+        sentences.append(opening + _largest_open_gap(counted))
+    if board.under(""):
+        sentences.append(_whole_counts(board))
+    if board.chosen_by_gap:
         sentences.append(
-            f"Of {len(accuracies):,} published accuracies: {_counts(accuracies)}.{_largest_open_gap(accuracies)}"
+            f"The spec marks no reading as chosen, so {board.chosen} counts as chosen: it has the smallest mean gap. "
+            "To choose one yourself, and run it on every published table, give it chosen: true."
         )
-    if others:
+    counted_places = {entry.place for entry in counted}
+    if others := [entry for entry in board.entries if entry.place not in counted_places and not entry.repeats]:
         sentences.append(f"Of {len(others):,} other published values: {_counts(others)}.")
     return sentences
 
 
+def _whole_counts(board: Scoreboard) -> str:
+    written = agreement.headline(board, agreement.AS_WRITTEN)
+    sentence = (
+        f"As written, {written.within_two} of {written.cells} are within two points, where chance would give "
+        f"{written.by_chance:.1f}."
+    )
+    if not board.chosen:
+        return sentence
+    read = agreement.headline(board, board.chosen)
+    return f"{sentence} By the reading {board.chosen}, {read.within_two} are, against {read.by_chance:.1f} by chance."
+
+
 def _counts(entries: list[Entry]) -> str:
     counts = Counter(entry.verdict for entry in entries)
-    return ", ".join(f"{counts[verdict]:,} {verdict}" for verdict in VERDICTS)
+    return ", ".join(f"{counts[verdict]:,} {verdict.replace('_', ' ')}" for verdict in VERDICTS if counts[verdict])
 
 
 def _largest_open_gap(entries: list[Entry]) -> str:
@@ -98,15 +148,15 @@ def pictures(results: ScoredSpec) -> list[Picture]:
     """Published against ours, with a panel for each measure that is a percentage."""
     panels: dict[str, list[list[float | str]]] = {}
     for entry in results.accounted.entries:
-        if entry.place.metric in PERCENTAGES:
-            by_reading = (entry.by_reading or entry.as_written).ours
-            point: list[float | str] = [entry.as_written.published, entry.as_written.ours, by_reading, entry.verdict]
+        if entry.place.metric in PERCENTAGES and not entry.repeats:
+            shown = entry.by_reading if entry.verdict == EXPLAINED else entry.as_written
+            point: list[float | str] = [entry.as_written.published, entry.as_written.ours, shown.ours, entry.verdict]
             panels.setdefault(MEASURES[entry.place.metric], []).append(point)
     if sum(map(len, panels.values())) < 2:
         return []
     caption = (
         "Every published score against ours. The band is two points wide on each side, and a line leads from the "
-        "paper as written to the reading that explains a score."
+        "paper as written to the chosen reading, where that explains a score."
     )
     png = drawing.render(drawing.published_against_ours, panels)
     return [Picture("_published", caption, png, " ".join(results.caveats))]

@@ -15,7 +15,7 @@ from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.experiments.studies.ranking import unranked
 from harx.spec.overrides import Labels
-from harx.spec.tables import MEASURES, Origin
+from harx.spec.tables import BY_CLASS, MEASURES, Origin, Table
 
 # The three sources of a score, as headings.
 PUBLISHED = "Published"
@@ -43,7 +43,7 @@ class Number:
     value: float
     digits: int = 2
     interval: tuple[float, float] | None = None
-    tied: bool | None = None  # with the best of its column
+    tied: bool | None = None  # with the best variant on its data set
     mark: str = ""
 
     @property
@@ -110,6 +110,8 @@ def _make_grid(rows: list[Row], written: dict[Origin, Row]) -> Grid:
     table = rows[0].table
     lines = _cells_by_line(rows, written)
     columns = dict.fromkeys(column for cells in lines.values() for column in cells)
+    if table.show != ("classes",):
+        lines = _quoted_lines(table, next(iter(lines), ())) | lines
     filled = [column for column in columns if any(cells.get(column) is not None for cells in lines.values())]
     first_line = next(iter(lines), ())
     stub = [axis for axis, _ in first_line]
@@ -123,13 +125,25 @@ def _make_grid(rows: list[Row], written: dict[Origin, Row]) -> Grid:
 
 
 def _marked(body: list[list[Cell]]) -> list[list[Cell]]:
-    """In each column, mark the leaders or the rest, whichever are fewer: a mark on nearly every row says nothing."""
-    columns = []
-    for cells in zip(*body, strict=True):
-        ties = [cell.tied for cell in cells if isinstance(cell, Number) and cell.tied is not None]
-        marks: dict[bool | None, str] = {True: LEADS} if 2 * sum(ties) <= len(ties) else {False: TRAILS}
-        columns.append([replace(c, mark=marks.get(c.tied, "")) if isinstance(c, Number) else c for c in cells])
-    return [list(cells) for cells in zip(*columns, strict=True)]
+    """Mark the leaders or the rest, whichever are fewer in the table: a mark on nearly every score says nothing."""
+    ties = [cell.tied for cells in body for cell in cells if isinstance(cell, Number) and cell.tied is not None]
+    marks: dict[bool | None, str] = {True: LEADS} if 2 * sum(ties) <= len(ties) else {False: TRAILS}
+    return [
+        [replace(cell, mark=marks.get(cell.tied, "")) if isinstance(cell, Number) else cell for cell in cells]
+        for cells in body
+    ]
+
+
+def _quoted_lines(table: Table, own_line: Labels) -> dict[Labels, dict[str, Cell]]:
+    """A line for each study that the table quotes, with its name in the first column."""
+    lines: dict[Labels, dict[str, Cell]] = {}
+    for study, values in table.quoted.items():
+        line = tuple((axis, "" if place else study) for place, (axis, _) in enumerate(own_line))
+        lines[line] = {}
+        for measure, value in values.items():
+            cell = value if isinstance(value, str) else number(value, DIGITS.get(measure, 2))
+            lines[line][_column(table, measure, PUBLISHED)] = cell
+    return lines
 
 
 def _cells_by_line(rows: list[Row], written: dict[Origin, Row]) -> dict[Labels, dict[str, Cell]]:
@@ -156,6 +170,8 @@ def _notes(rows: list[Row], body: list[list[Cell]]) -> list[str]:
         notes.append("The specified protocol keeps subjects apart, so it is the unseen-subjects score too.")
     if table.show == ("confusion",):
         notes.append("Rows are true activities. Where a matrix is published, ours are scaled to its row totals.")
+    if table.quoted:
+        notes.append("Other studies' values are quoted, not rerun. Their data and protocols may differ from these.")
     if "relative_fit_time" in table.show:
         notes.append("Training times are relative to the first row's.")
     numbers = [cell for cells in body for cell in cells if isinstance(cell, Number)]
@@ -201,7 +217,7 @@ def _lay_out(row: Row, rows: list[Row], written: Row | None) -> Iterator[_Placed
         return _lay_out_classes(row)
     if row.table.show == ("confusion",):
         return _lay_out_confusion(row)
-    if not row.variant.labels:
+    if not row.variant.labels and not row.table.quoted:
         return _lay_out_only_variant(row, written)
     return _lay_out_variant(row, rows, written)
 
@@ -216,6 +232,7 @@ def _lay_out_only_variant(row: Row, written: Row | None) -> Iterator[_PlacedCell
 def _lay_out_variant(row: Row, rows: list[Row], written: Row | None) -> Iterator[_PlacedCell]:
     """One line, with a column for each measure and source."""
     show = row.table.show
+    line = () if row.variant.labels else (("Method", "This method"),)
     is_wide = len(show) > 1 or bool(row.table.across)
     # A wide table does not print the same numbers twice.
     omit_specified = is_wide and all(map(_specified_is_unseen, rows))
@@ -223,8 +240,11 @@ def _lay_out_variant(row: Row, rows: list[Row], written: Row | None) -> Iterator
         for source, cell in _scores_by_source(row, measure, rows[0], written).items():
             if source == SPECIFIED and omit_specified:
                 continue
-            column = source if show == ("accuracy",) else _heading(measure, source)
-            yield _PlacedCell((), column, cell)
+            yield _PlacedCell(line, _column(row.table, measure, source), cell)
+
+
+def _column(table: Table, measure: str, source: str) -> str:
+    return source if table.show == ("accuracy",) else _heading(measure, source)
 
 
 def _scores_by_source(row: Row, measure: str, first: Row, written: Row | None) -> dict[str, Number | None]:
@@ -265,7 +285,10 @@ def _lay_out_classes(row: Row) -> Iterator[_PlacedCell]:
     for protocol, outcome in row.outcomes.items():
         by_source[_SOURCES[protocol]] = outcome.mean_class_scores
     for i, activity in enumerate(_activities(row)):
-        for measure in ("precision", "recall", "macro_f1"):
+        for measure in BY_CLASS:
+            for study, measures in row.table.quoted.items():
+                cell = number(measures[measure][i]) if measure in measures else None
+                yield _PlacedCell((("Activity", activity),), f"{MEASURES[measure]}, {study}", cell)
             for source, measures in by_source.items():
                 cell = number(measures[measure][i]) if measure in measures else None
                 yield _PlacedCell((("Activity", activity),), _heading(measure, source), cell)

@@ -15,6 +15,8 @@ from harx.report import continuous, document, drawing, figures, findings, folder
 from harx.report.document import Block, Contents, Paragraph, Picture
 from harx.report.grids import INTERVALS, MARKS, Grid, make_grids
 
+OPTIONAL_RECORDS = ("claims", "scoreboard", "agreement", "timeline", "timeline_activities", "unknown")
+
 
 def environment() -> dict[str, str]:
     """The versions of harx, of Python and of the libraries that can change a result."""
@@ -57,7 +59,7 @@ def record_files(results: ScoredSpec) -> dict[str, str]:
         "scores.csv": formats.records_csv(results.scores, ["table", "variant", "protocol"]),
         "subjects.csv": formats.records_csv(results.subjects, ["table", "variant", "protocol"]),
     }
-    for name in ("claims", "scoreboard", "timeline", "timeline_activities", "unknown"):
+    for name in OPTIONAL_RECORDS:
         if records := getattr(results, name):
             files[f"{name}.csv"] = formats.records_csv(records)
     return files

@@ -38,7 +38,7 @@ def _of_row(row: Row, results: ScoredSpec) -> list[str]:
 def _beside_the_paper(summary: Summary, comparison: Comparison) -> str:
     published = comparison.published
     side = "above" if comparison.ours > published else "below"
-    words = "that reproduces it" if comparison.lands else f"{comparison.gap:.1f} points {side} the paper"
+    words = "that reproduces it" if comparison.is_close else f"{comparison.gap:.1f} points {side} the paper"
     return f"The paper reports {published:.1f}% accuracy, and its protocol gives {_accuracy(summary)} here: {words}."
 
 

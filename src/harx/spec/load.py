@@ -14,10 +14,11 @@ from harx.datasets.base import NARROWING
 from harx.datasets.memory import Memory
 from harx.spec import overrides, registry, source
 from harx.spec.claims import Claim, make_claims
+from harx.spec.consistency import with_doubts
 from harx.spec.experiment import Draft, Experiment, drafts, is_none, make_experiment, setting
 from harx.spec.finish import RAW, finish, reads
 from harx.spec.overrides import Changes, apply
-from harx.spec.readings import make_reading, source_ids
+from harx.spec.readings import CHOSEN, check_readings, is_judged, make_reading, named_tables
 from harx.spec.source import NULLS, check_keys, fail, key_of, placed, plain, text_at
 from harx.spec.tables import ON_REQUEST, Table, make_table, with_published
 
@@ -31,6 +32,7 @@ KEYS = (
     "show",
     "published",
     "published_seeds",
+    "published_samples",
     "tables",
     "readings",
     "claims",
@@ -38,6 +40,7 @@ KEYS = (
 PUBLISHED_SEEDS = Parameter(
     "published_seeds", Count, 1, "Each published value is a mean over this many seeds' worth of runs."
 )
+PUBLISHED_SAMPLES = Parameter("published_samples", Count | None, None, "How many samples the paper says that it has.")
 DEFAULTS = {"classifier": "random_forest", "cv": "subject_kfold"}
 # How alike the name of a file must be to a misspelt one for a message to suggest it, from 0 to 1.
 _ALIKE = 0.7
@@ -66,6 +69,8 @@ class Spec:
     tables: tuple[Table, ...]
     claims: tuple[Claim, ...]  # those whose tables are all here
     published_seeds: int
+    has_chosen_reading: bool  # whether or not it is among these tables
+    has_all_verdicts: bool  # No reading that could explain a value was left out.
     whole: bool  # nothing was changed or left out
     resolved: dict[str, Any]  # a spec that gives these tables again, with every default of the base written out
 
@@ -163,35 +168,39 @@ def load(
 
     # The spec as it was written is always validated in full. It also says which experiments were published.
     definitions = _table_definitions(raw, title)
-    unchanged = _make_tables(definitions, draft)
-
-    claims = make_claims(raw.get("claims"), unchanged, key_of(raw, "claims"))
     published_seeds = setting(raw, PUBLISHED_SEEDS)
+    unchanged = with_doubts(_make_tables(definitions, draft), published_seeds, setting(raw, PUBLISHED_SAMPLES))
+    claims = make_claims(raw.get("claims"), unchanged, key_of(raw, "claims"))
 
-    chosen = _choose(definitions, only or [table.id for table in unchanged.values() if not table.on_request])
+    by_default = [table.id for table in unchanged.values() if not table.on_request]
+    selected = _select(definitions, only or by_default, unchanged)
     if sweep is not None:
-        chosen = Definitions({"sweep": _sweep_definition(sweep, title)}, {})
+        selected = Definitions({"sweep": _sweep_definition(sweep, title)}, {})
     replaces_data = in_memory and draft["dataset"][0]["name"] != Memory.name
     if replaces_data:
         narrowing = {key: value for key, value in draft["dataset"][0].items() if key in NARROWING}
         draft = draft | {"dataset": [{"name": Memory.name} | narrowing]}
     changed = apply(draft, changes)
     if changes or sweep is not None or replaces_data:
-        tables = _make_tables(chosen, changed)
+        tables = _make_tables(selected, changed)
     else:
-        tables = {table_id: unchanged[table_id] for table_id in (*chosen.tables, *chosen.readings)}
-    _refuse_ignored_changes(changes, draft, chosen, tables)
+        tables = {table_id: unchanged[table_id] for table_id in (*selected.tables, *selected.readings)}
+    _refuse_ignored_changes(changes, draft, selected, tables)
     if in_memory:
         _refuse_ignored_data(tables)
     testable = [] if sweep else [i for i, claim in enumerate(claims) if claim.tables <= tables.keys()]
-    resolved = _resolved(title, changed, chosen)
+    resolved = _resolved(title, changed, selected)
     if testable:
         resolved["claims"] = plain([raw["claims"][i] for i in testable])
-    if published_seeds != PUBLISHED_SEEDS.default:
-        resolved[PUBLISHED_SEEDS.name] = published_seeds
+    for parameter in (PUBLISHED_SEEDS, PUBLISHED_SAMPLES):
+        if setting(raw, parameter) != parameter.default:
+            resolved[parameter.name] = setting(raw, parameter)
     notes = [text_at(raw, "note")]
     if not only and sweep is None:
-        notes += [f"The table {name} runs only with --table {name}." for name in unchanged if name not in tables]
+        left_out = [name for name in definitions.tables if name not in tables]
+        notes += [f"The table {name} runs only with --table {name}." for name in left_out]
+    marked = {table.id for table in unchanged.values() if table.is_chosen}
+    may_explain = marked or definitions.readings.keys() & by_default
     # The first table leads the report, and is the one that an audit takes.
     asked_for_first = sorted(tables.values(), key=lambda table: table.id not in only)
     return Spec(
@@ -203,6 +212,8 @@ def load(
         tables=tuple(with_published(table, unchanged) for table in asked_for_first),
         claims=tuple(claims[i] for i in testable),
         published_seeds=published_seeds,
+        has_chosen_reading=bool(marked),
+        has_all_verdicts=may_explain <= selected.readings.keys(),
         whole=not (changes or only or sweep or replaces_data),
         resolved=resolved,
     )
@@ -241,6 +252,7 @@ def _table_definitions(raw: dict[str, Any], title: str) -> Definitions:
         raise fail(key_of(raw, "tables"), "tables must map each table's id to its title, set and vary.")
     if not isinstance(readings, dict):
         raise fail(key_of(raw, "readings"), "readings must map each reading's id to its title, tables and set.")
+    check_readings(readings)
     # Ids name files, and some file systems ignore case.
     lowered = [str(table_id).lower() for table_id in ("main", *own, *readings)]
     for table_id in (*own, *readings):
@@ -255,7 +267,7 @@ def _table_definitions(raw: dict[str, Any], title: str) -> Definitions:
     return Definitions({"main": main} | own, readings)
 
 
-def _choose(definitions: Definitions, only: Sequence[str]) -> Definitions:
+def _select(definitions: Definitions, only: Sequence[str], unchanged: dict[str, Table]) -> Definitions:
     """A reading brings the tables that it accounts for, so that the paper as written stays beside it."""
     known = [*definitions.tables, *definitions.readings]
     for table_id in only:
@@ -264,7 +276,9 @@ def _choose(definitions: Definitions, only: Sequence[str]) -> Definitions:
     readings = {name: reading for name, reading in definitions.readings.items() if name in only}
     needed = {*only}
     for name, reading in readings.items():
-        needed.update(source_ids(name, reading, definitions.tables))
+        needed.update(named_tables(name, reading, definitions.tables))
+        if setting(reading, CHOSEN):
+            needed.update(table.id for table in unchanged.values() if is_judged(table))
     return Definitions({name: table for name, table in definitions.tables.items() if name in needed}, readings)
 
 
@@ -285,7 +299,7 @@ def _make_tables(definitions: Definitions, draft: Draft) -> dict[str, Table]:
     return tables | {name: make_reading(name, reading, tables) for name, reading in definitions.readings.items()}
 
 
-def _refuse_ignored_changes(changes: Changes, draft: Draft, chosen: Definitions, tables: dict[str, Table]) -> None:
+def _refuse_ignored_changes(changes: Changes, draft: Draft, selected: Definitions, tables: dict[str, Table]) -> None:
     """A change is ignored if it alters the base experiment, and yet the tables come out the same without it."""
     for change in changes:
         others = [other for other in changes if other is not change]
@@ -293,7 +307,7 @@ def _refuse_ignored_changes(changes: Changes, draft: Draft, chosen: Definitions,
         with suppress(InputError):  # The other changes may depend on this one.
             without = apply(draft, others)
             alters_base = finish(without) != finish(apply(draft, changes))
-            ignored = alters_base and _make_tables(chosen, without) == tables
+            ignored = alters_base and _make_tables(selected, without) == tables
         if ignored:
             key, _ = change
             raise fail(key, f"every chosen table sets {key} itself, so this would be ignored. Remove it.")
@@ -305,14 +319,15 @@ def _refuse_ignored_data(tables: dict[str, Table]) -> None:
         raise InputError("every chosen table names a data set of its own, so data would be ignored. Remove one.")
 
 
-def _resolved(title: str, draft: Draft, chosen: Definitions) -> dict[str, Any]:
+def _resolved(title: str, draft: Draft, selected: Definitions) -> dict[str, Any]:
     resolved = {"format": FORMAT, "title": title} | make_experiment(draft).as_dict()
     if draft.get("tune"):
         resolved["tune"] = plain(draft["tune"])
-    tables = plain({table_id: table for table_id, table in chosen.tables.items() if table_id != "main"})
-    for table in tables.values():
+    tables = plain({table_id: table for table_id, table in selected.tables.items() if table_id != "main"})
+    readings = plain(selected.readings)
+    for table in (*tables.values(), *readings.values()):
         table.pop(ON_REQUEST.name, None)
     resolved["tables"] = tables
-    if chosen.readings:
-        resolved["readings"] = plain(chosen.readings)
+    if readings:
+        resolved["readings"] = readings
     return resolved

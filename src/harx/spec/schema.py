@@ -5,7 +5,8 @@ from typing import Any
 from harx.core.component import NESTED, Parameter, adapter, summary
 from harx.spec import claims, registry, tables
 from harx.spec.experiment import SETTINGS
-from harx.spec.load import FORMAT, PUBLISHED_SEEDS
+from harx.spec.load import FORMAT, PUBLISHED_SAMPLES, PUBLISHED_SEEDS
+from harx.spec.readings import CHOSEN
 from harx.spec.source import plain
 
 Schema = dict[str, Any]
@@ -29,10 +30,18 @@ def schema() -> Schema:
         "published": {},
     }
     changes = {"set": MAPPING, "seeds": _parameter_schema(SETTINGS["seeds"])}
-    own = {"vary": MAPPING, "across": TEXT, "rank": TEXT, "on_request": _parameter_schema(tables.ON_REQUEST)}
+    changes["on_request"] = _parameter_schema(tables.ON_REQUEST)
+    own = {"vary": MAPPING, "across": TEXT, "rank": TEXT, "quoted": MAPPING}
     table = _closed_mapping(of_spec_and_table | changes | own)
     table_ids = {"anyOf": [TEXT, _list_of(TEXT)]}
-    reading = _closed_mapping({"title": TEXT, "note": TEXT, "tables": table_ids, "where": MAPPING} | changes)
+    of_chosen = {
+        "chosen": _parameter_schema(CHOSEN),
+        "also": _list_of(_closed_mapping({"where": MAPPING, "set": MAPPING})),
+    }
+    reading = _closed_mapping(
+        {"title": TEXT, "note": TEXT, "tables": table_ids, "where": MAPPING} | changes | of_chosen
+    )
+    reading["anyOf"] = [{"required": ["tables", "set"]}, {"required": ["chosen"]}]
     claim = _closed_mapping(
         {"claim": TEXT, "table": TEXT, "better": MAPPING, "than": MAPPING, "measure": {"enum": [*claims.MEASURES]}}
     )
@@ -44,9 +53,10 @@ def schema() -> Schema:
         **{key: _parameter_schema(parameter) for key, parameter in SETTINGS.items()},
         **{section: _section_schema(section) for section in registry.SECTIONS},
         "tables": {"type": "object", "additionalProperties": table},
-        "readings": {"type": "object", "additionalProperties": reading | {"required": ["tables", "set"]}},
+        "readings": {"type": "object", "additionalProperties": reading},
         "claims": _list_of(claim | {"required": ["claim", "better"]}),
         PUBLISHED_SEEDS.name: _parameter_schema(PUBLISHED_SEEDS),
+        PUBLISHED_SAMPLES.name: _parameter_schema(PUBLISHED_SAMPLES),
     }
     return {
         "$schema": "https://json-schema.org/draft/2020-12/schema",

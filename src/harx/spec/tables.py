@@ -14,8 +14,8 @@ from harx.spec.finish import finish
 from harx.spec.overrides import Changes, Labels, apply, grid, label_of, variant_name
 from harx.spec.source import MAX_VARIANTS, NULLS, check_keys, expand, fail, key_of, plain, text_at, where
 
-KEYS = ("title", "note", "set", "seeds", "vary", "show", "across", "rank", "published", "on_request")
-ON_REQUEST = Parameter("on_request", bool, False, "Run this table only if --table names it.")
+KEYS = ("title", "note", "set", "seeds", "vary", "show", "across", "rank", "published", "quoted", "on_request")
+ON_REQUEST = Parameter("on_request", bool, False, "Run this only if --table names it.")
 # What `show` may list, with its heading.
 MEASURES = {
     "accuracy": "Accuracy",
@@ -32,9 +32,13 @@ MEASURES = {
 }
 # Or it names one of these layouts, which have a row for each class.
 LAYOUTS = ("classes", "confusion")
+BY_CLASS = ("precision", "recall", "macro_f1")  # what a table of classes shows for each
 # "table5" or "fig-2.b": an id is also the name of the table's files.
 _TABLE_ID = re.compile(r"[A-Za-z0-9][\w.-]{0,60}")
 _WINDOWS_DEVICE = re.compile(r"(con|prn|aux|nul|com\d|lpt\d)(\..*)?", re.IGNORECASE)
+
+# Why the paper's other numbers rule out a published value, by its measure and the number of its class, if it has one.
+Doubts = dict[tuple[str, int | None], str]
 
 
 class Origin(NamedTuple):
@@ -54,6 +58,7 @@ class Variant:
     published: dict[str, Any] = field(default_factory=dict)  # by measure: a number, or an array over the classes
     own_measures: tuple[str, ...] = ()  # those that its own table publishes; the rest come from other tables
     origin: Origin | None = None  # in a reading, the variant that this one changes
+    doubts: Doubts = field(default_factory=dict)
 
     @classmethod
     def of_draft(cls, labels: Labels, draft: Draft) -> "Variant":
@@ -62,6 +67,11 @@ class Variant:
     @property
     def name(self) -> str:
         return variant_name(self.labels)
+
+    @property
+    def identity(self) -> Experiment:
+        """What two variants share if they are the same experiment, under whatever seeds."""
+        return self.experiment.with_seed(0)
 
 
 @dataclass(frozen=True)
@@ -75,9 +85,15 @@ class Table:
     across: str = ""  # the axis that runs along the columns
     rank: str = ""  # the axis whose labels are ranked over the others
     note: str = ""
+    quoted: dict[str, dict[str, Any]] = field(default_factory=dict)  # other studies' values, by study and measure
     is_reading: bool = False
+    is_chosen: bool = False  # the one reading that may explain published values
     on_request: bool = False  # It runs only if it is asked for by name.
     where: str = field(default="", compare=False)  # the place of `published`, whose shape only the data can check
+
+    @property
+    def axes(self) -> list[str]:
+        return [axis for axis, _ in self.variants[0].labels]
 
     @property
     def compared(self) -> str:
@@ -103,6 +119,7 @@ def make_table(table_id: str, raw: Any, base: Draft) -> Table:
         across=_axis(raw, "across", axes),
         rank=_axis(raw, "rank", axes),
         note=text_at(raw, "note"),
+        quoted=_quoted(raw),
         on_request=setting(raw, ON_REQUEST),
         where=where(key_of(raw, "published")) or "spec",
     )
@@ -127,10 +144,9 @@ def fixed_changes(raw: dict[str, Any]) -> Changes:
 def pick(table: Table, wanted: dict[str, Any]) -> list[Variant]:
     """The variants that have, on each of these axes, one of the labels given for it."""
     picked = list(table.variants)
-    axes = [axis for axis, _ in table.variants[0].labels]
     for axis, values in wanted.items():
-        if axis not in axes:
-            raise fail(axis, f'{table.id} does not vary "{axis}". {suggest(axis, axes)}')
+        if axis not in table.axes:
+            raise fail(axis, f'{table.id} does not vary "{axis}". {suggest(axis, table.axes)}')
         known = list(dict.fromkeys(dict(variant.labels)[axis] for variant in table.variants))
         # A range stands for its members, as under vary. In a list of its own, it is the one label "1..7".
         labels = [label_of(value) for value in expand(values)]
@@ -193,6 +209,28 @@ def _published_by_variant(raw: dict[str, Any], count: int) -> list[dict[str, Any
     return by_variant
 
 
+def _quoted(raw: dict[str, Any]) -> dict[str, dict[str, Any]]:
+    """A study's value is a number, or text such as a range. In a table of classes it is a number for each class."""
+    studies = raw.get("quoted") or {}
+    if not isinstance(studies, dict):
+        raise fail(key_of(raw, "quoted"), "quoted must map each study to its score, as in {Smith 2020: 91.7}.")
+    show = _show(raw)
+    if studies and (show == ("confusion",) or raw.get("across")):
+        raise fail(key_of(raw, "quoted"), "quoted needs a table without across or confusion. Move it to one.")
+    by_class = show == ("classes",)
+    measures = BY_CLASS if by_class else show
+    quoted = {}
+    for study, given in studies.items():
+        by_measure = given if isinstance(given, dict) else {"recall" if by_class else show[0]: given}
+        check_keys(by_measure, measures, f"quoted.{study}", study)
+        quoted[str(study)] = {
+            str(measure): str(value) if isinstance(value, str) and not by_class else _as_numbers(value)
+            for measure, value in by_measure.items()
+            if not is_none(value)
+        }
+    return quoted
+
+
 def _as_numbers(entry: Any) -> Any:
     try:
         return np.array(plain(entry), dtype=float).tolist()
@@ -210,19 +248,16 @@ def with_published(table: Table, unchanged: dict[str, Table]) -> Table:
     for source in unchanged.values():
         for variant in source.variants:
             if "accuracy" in variant.published:
-                accuracies.setdefault(_ignoring_seed(variant), {"accuracy": variant.published["accuracy"]})
+                accuracies.setdefault(variant.identity, {"accuracy": variant.published["accuracy"]})
     before = unchanged[table.id].variants if table.id in unchanged else ()
-    as_written = {(variant.labels, _ignoring_seed(variant)) for variant in before}
+    as_written = {(variant.labels, variant.identity) for variant in before}
+    doubts = {variant.labels: variant.doubts for variant in before}
     variants = []
     for variant in table.variants:
-        experiment = _ignoring_seed(variant)
+        experiment = variant.identity
         inherited = {} if table.is_reading else accuracies.get(experiment, {})
         if (variant.labels, experiment) in as_written:
-            variants.append(replace(variant, published=inherited | variant.published))
+            variants.append(replace(variant, published=inherited | variant.published, doubts=doubts[variant.labels]))
         else:
             variants.append(replace(variant, published=inherited, own_measures=()))
     return replace(table, variants=tuple(variants))
-
-
-def _ignoring_seed(variant: Variant) -> Experiment:
-    return variant.experiment.with_seed(0)

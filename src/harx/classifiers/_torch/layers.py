@@ -18,7 +18,10 @@ def convolution(inputs: int, outputs: int, stride: int, padding: int = 0, bias: 
 
 def convolve(layers: nn.Module, signals: Tensor) -> Tensor:
     """(windows, filters, steps), from (windows, signals, samples)."""
-    images = signals.unsqueeze(2).contiguous(memory_format=torch.channels_last)
+    images = signals.unsqueeze(2)
+    # This layout is faster on a CPU. On Apple's GPUs it gives wrong gradients or a crash (PyTorch #175189, #181411).
+    if images.device.type == "cpu":
+        images = images.contiguous(memory_format=torch.channels_last)
     return layers(images).squeeze(2)
 
 

@@ -25,9 +25,12 @@ class Schedule(NamedTuple):
     steps: int
     patience: int
     learning_rate: float
+    holds_rate: bool
 
     def share_of_rate(self, step: int) -> float:
-        """A straight rise and a cosine's fall."""
+        """A straight rise and a cosine's fall; or a rise over the first epoch, and then no change."""
+        if self.holds_rate:
+            return min((step + 0.5) / self.steps, 1)
         progress = (step + 0.5) / (self.epochs * self.steps)
         return min(progress / WARM_UP, (1 + float(np.cos(np.pi * progress))) / 2)
 
@@ -88,7 +91,9 @@ def train(
             if history[-1] >= max(history):  # Of equals, the later has the smaller steps behind it.
                 best_epoch = epoch
                 best = {name: values.cpu().numpy().copy() for name, values in network.state_dict().items()}
-            elif epoch - best_epoch >= schedule.patience:
+            # At a steady rate, a score that only equals the best has stopped rising.
+            last_rise = np.argmax(history) if schedule.holds_rate else best_epoch
+            if epoch - last_rise >= schedule.patience:
                 break
     return best, np.array(history)
 

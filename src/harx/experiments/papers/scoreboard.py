@@ -1,7 +1,7 @@
-"""A verdict on every published value: reproduced, explained by a reading, or open."""
+"""A verdict on every published value, from the paper as written and from one chosen reading."""
 
 from collections.abc import Iterator
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from statistics import fmean
 from typing import NamedTuple
 
@@ -11,15 +11,20 @@ from harx.chain.prepare import AS_SPECIFIED
 from harx.evaluation.summary import Summary
 from harx.evaluation.uncertainty import DEVIATIONS_FOR_95_PERCENT
 from harx.experiments.row import Row
+from harx.spec.load import Spec
 from harx.spec.tables import Origin
 
 REPRODUCED = "reproduced"
 EXPLAINED = "explained"
+WITHIN_NOISE = "within_noise"
+INCONSISTENT = "inconsistent"
 OPEN = "open"
+VERDICTS = (REPRODUCED, EXPLAINED, WITHIN_NOISE, INCONSISTENT, OPEN)
 
 POINTS = 2.0  # A percentage within this of the published one reproduces it.
 SHARE = 0.2  # The same for a count, a deviation or a time, as a share of the published one.
 PERCENTAGES = ("accuracy", "macro_f1", "precision", "recall")
+_ROUNDING = 1e-9  # so that a gap of exactly two points is within two points
 
 
 class Place(NamedTuple):
@@ -41,36 +46,22 @@ class Comparison(NamedTuple):
     published: float
     ours: float
     tolerance: float
-    scale: float = 1.0  # points for each unit, so that gaps in different units can be averaged
-
-    @property
-    def lands(self) -> bool:
-        return bool(abs(self.ours - self.published) <= self.tolerance)
+    noise: float  # half the range that 95% of seeds give
 
     @property
     def gap(self) -> float:
-        return abs(self.ours - self.published) * self.scale
+        return abs(self.ours - self.published)
+
+    @property
+    def is_close(self) -> bool:
+        return self.gap <= self.tolerance + _ROUNDING
+
+    @property
+    def is_within_noise(self) -> bool:
+        return self.gap <= self.noise
 
 
 Comparisons = dict[Place, Comparison]
-
-
-@dataclass(frozen=True)
-class ReadingScore:
-    """How a reading fares on the values that it is judged by."""
-
-    id: str
-    title: str
-    values: int
-    landed: int
-    gap: float  # the mean
-    gap_as_written: float
-    experiments: int
-
-    @property
-    def accounts(self) -> bool:
-        """Whether it may explain a cell: it covers several rows, lands on most, and beats the paper as written."""
-        return self.experiments > 1 and 2 * self.landed > self.values and self.gap < self.gap_as_written
 
 
 @dataclass(frozen=True)
@@ -79,62 +70,89 @@ class Entry:
 
     place: Place
     as_written: Comparison
+    by_reading: Comparison  # by the chosen reading, which leaves a row that it does not change as written
+    doubt: str  # why the paper's own numbers rule the value out, if they do
+    repeats: Place | None  # where an earlier table publishes the same measure of the same experiment
     caveat: str
-    reading: str = ""
-    by_reading: Comparison | None = None
 
     @property
     def verdict(self) -> str:
-        if self.as_written.lands:
+        if self.doubt:
+            return INCONSISTENT
+        if self.as_written.is_close:
             return REPRODUCED
-        return EXPLAINED if self.reading else OPEN
+        if self.by_reading.is_close:
+            return EXPLAINED
+        return WITHIN_NOISE if self.as_written.is_within_noise or self.by_reading.is_within_noise else OPEN
 
 
 @dataclass(frozen=True)
 class Scoreboard:
     entries: list[Entry]
-    readings: list[ReadingScore]
+    readings: dict[str, Comparisons]  # each reading that was run, with the values that it changes
+    chosen: str  # the id of one of them, or nothing
+    chosen_by_gap: bool  # The spec marks none, so the closest counts as chosen.
+
+    @property
+    def headline(self) -> list[Entry]:
+        """The accuracy of each experiment once, or other percentages if no accuracy is published."""
+        return _headline(self.entries)
+
+    def under(self, reading: str) -> list[Comparison]:
+        """The headline's values that are not inconsistent, as a reading gives them. With no reading, as written."""
+        changed = self.readings.get(reading, {})
+        return [changed.get(entry.place, entry.as_written) for entry in self.headline if not entry.doubt]
 
 
-def account(rows: list[Row], published_seeds: int) -> Scoreboard:
-    """Every value that the rows' own tables publish. `published_seeds` is how many runs each is the mean of."""
+def _headline(entries: list[Entry]) -> list[Entry]:
+    percentages = [entry for entry in entries if entry.place.metric in PERCENTAGES and not entry.repeats]
+    return [entry for entry in percentages if entry.place.metric == "accuracy"] or percentages
+
+
+def account(spec: Spec, rows: list[Row]) -> Scoreboard:
+    """Every value that the rows' own tables publish, but for relative times, which belong to an implementation."""
     scored = [row for row in rows if AS_SPECIFIED in row.outcomes]
     written = {Origin(row.table.id, row.variant.name): row for row in scored if not row.table.is_reading}
-    as_written = _compare_all(written, written, published_seeds)
-    entries = {
-        place: Entry(place, comparison, written[Origin(place.table, place.variant)].caveat)
-        for place, comparison in as_written.items()
-    }
-    candidates = []
-    for table in {row.table.id: row.table for row in scored if row.table.is_reading}.values():
+    readings = {}
+    for table in spec.tables:
         own = {row.variant.origin: row for row in scored if row.table is table and row.variant.origin in written}
-        compared = _compare_all(written, own, published_seeds)  # type: ignore[arg-type]
-        if compared:
-            candidates.append((_judge(table.id, table.title, compared, as_written, written), compared))
-    # Where several readings land on a value, the first in the spec is named.
-    for reading, compared in candidates:
-        for place, comparison in compared.items():
-            if reading.accounts and comparison.lands and entries[place].verdict == OPEN:
-                entries[place] = replace(entries[place], reading=reading.id, by_reading=comparison)
-    return Scoreboard(list(entries.values()), [reading for reading, _ in candidates])
+        if compared := _compare_all(written, own, spec.published_seeds):  # type: ignore[arg-type]
+            readings[table.id] = compared
+    as_written = _compare_all(written, written, spec.published_seeds)
+    board = Scoreboard(_entries(written, as_written, {}), readings, "", chosen_by_gap=False)
+    if not readings:
+        return board
+    if spec.has_chosen_reading:
+        chosen = next((table.id for table in spec.tables if table.is_chosen and table.id in readings), "")
+    else:
+        chosen = min(readings, key=lambda reading: mean_gap(board.under(reading)))
+    entries = _entries(written, as_written, readings.get(chosen, {}))
+    return Scoreboard(entries, readings, chosen, chosen_by_gap=not spec.has_chosen_reading)
 
 
-def _judge(
-    reading_id: str, title: str, compared: Comparisons, as_written: Comparisons, written: dict[Origin, Row]
-) -> ReadingScore:
-    """By its accuracies if it has several, since the many cells of a confusion matrix would outvote them."""
-    accuracies = [place for place in compared if place.metric == "accuracy"]
-    places = accuracies if len(accuracies) > 1 else list(compared)
-    experiments = {written[Origin(place.table, place.variant)].variant.experiment for place in places}
-    return ReadingScore(
-        reading_id,
-        title,
-        values=len(places),
-        landed=sum(compared[place].lands for place in places),
-        gap=fmean(compared[place].gap for place in places),
-        gap_as_written=fmean(as_written[place].gap for place in places),
-        experiments=len(experiments),
-    )
+def mean_gap(comparisons: list[Comparison]) -> float:
+    return fmean(comparison.gap for comparison in comparisons) if comparisons else 0.0
+
+
+def _entries(written: dict[Origin, Row], as_written: Comparisons, by_reading: Comparisons) -> list[Entry]:
+    entries = []
+    first_places: dict[tuple, Place] = {}
+    for place, comparison in as_written.items():
+        row = written[Origin(place.table, place.variant)]
+        activities = row.specified.segments.recordings.activities
+        activity = activities.index(place.part) if place.part in activities else None
+        first_place = first_places.setdefault((row.variant.identity, place.metric, place.part), place)
+        entries.append(
+            Entry(
+                place,
+                comparison,
+                by_reading=by_reading.get(place, comparison),
+                doubt=row.variant.doubts.get((place.metric, activity), ""),
+                repeats=None if first_place == place else first_place,
+                caveat=row.caveat,
+            )
+        )
+    return entries
 
 
 def _compare_all(written: dict[Origin, Row], ours: dict[Origin, Row], published_seeds: int) -> Comparisons:
@@ -143,29 +161,31 @@ def _compare_all(written: dict[Origin, Row], ours: dict[Origin, Row], published_
     for origin, row in ours.items():
         variant = written[origin].variant
         for metric in variant.own_measures:
-            values = _values(metric, variant.published[metric], row.outcomes[AS_SPECIFIED])
-            for part, published, by_seed, scale in values:
-                comparison = compare(metric, published, by_seed, published_seeds, scale)
-                found[Place(origin.table, origin.variant, metric, part)] = comparison
-    return _with_times_on_one_scale({place: found[place] for place in found if not np.isnan(found[place].published)})
+            for value in _values(metric, variant.published[metric], row.outcomes[AS_SPECIFIED]):
+                if not np.isnan(value.published):
+                    comparison = compare(metric, value.published, value.by_seed, published_seeds, value.point)
+                    found[Place(origin.table, origin.variant, metric, value.part)] = comparison
+    return found
 
 
 class _Value(NamedTuple):
     part: str
     published: float
     by_seed: np.ndarray
-    scale: float = 1.0
+    point: float = 1.0  # how much of the value is one point
 
 
 def _values(metric: str, published: float | list, summary: Summary) -> Iterator[_Value]:
     activities = summary.first.segments.recordings.activities
+    if isinstance(published, list) and len(published) != len(activities):
+        return  # A reading with other activities says nothing about these.
     if metric == "confusion":
         yield from _confusion_values(np.array(published), summary)
     elif isinstance(published, list):
         for code, activity in enumerate(activities):
             yield _Value(activity, published[code], summary.class_scores[metric][:, code])
-    else:
-        yield _Value("", published, summary.values(metric.removeprefix("relative_")))
+    elif metric != "relative_fit_time":
+        yield _Value("", published, summary.values(metric))
 
 
 def _confusion_values(published: np.ndarray, summary: Summary) -> Iterator[_Value]:
@@ -175,28 +195,12 @@ def _confusion_values(published: np.ndarray, summary: Summary) -> Iterator[_Valu
     shares = summary.confusions / np.maximum(summary.confusions.sum(axis=2, keepdims=True), 1)
     for (true, predicted), count in np.ndenumerate(published):
         part = f"{activities[true]} as {activities[predicted]}"
-        yield _Value(part, float(count), shares[:, true, predicted] * totals[true], 100 / totals[true])
+        yield _Value(part, float(count), shares[:, true, predicted] * totals[true], totals[true] / 100)
 
 
-def compare(metric: str, published: float, by_seed: np.ndarray, published_seeds: int, scale: float = 1) -> Comparison:
-    """The tolerance is the range that 95% of seeds give, where that is wider than the metric's least."""
-    in_points = metric in (*PERCENTAGES, "confusion")
-    least = POINTS / scale if in_points else SHARE * abs(published)
+def compare(metric: str, published: float, by_seed: np.ndarray, published_seeds: int, point: float = 1) -> Comparison:
+    """`published_seeds` is how many seeds' worth of runs the published value is the mean of."""
+    tolerance = POINTS * point if metric in (*PERCENTAGES, "confusion") else SHARE * abs(published)
     deviation = by_seed.std(ddof=1) if len(by_seed) > 1 else 0.0
-    reach_of_seeds = DEVIATIONS_FOR_95_PERCENT * deviation / np.sqrt(published_seeds)
-    if not in_points:
-        scale = POINTS / least if least else 0.0
-    return Comparison(float(published), float(by_seed.mean()), float(max(least, reach_of_seeds)), float(scale))
-
-
-def _with_times_on_one_scale(comparisons: Comparisons) -> Comparisons:
-    """Relative times have no unit, so a table's are scaled to the geometric mean of the published ones."""
-    by_table: dict[str, Comparisons] = {}
-    for place, comparison in comparisons.items():
-        if place.metric == "relative_fit_time" and min(comparison.published, comparison.ours) > 0:
-            by_table.setdefault(place.table, {})[place] = comparison
-    for times in by_table.values():
-        factor = float(np.exp(fmean(np.log(time.published / time.ours) for time in times.values())))
-        for place, time in times.items():
-            comparisons[place] = time._replace(ours=time.ours * factor, tolerance=SHARE * time.published)
-    return comparisons
+    noise = DEVIATIONS_FOR_95_PERCENT * deviation / np.sqrt(published_seeds)
+    return Comparison(float(published), float(by_seed.mean()), float(tolerance), float(noise))
