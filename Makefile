@@ -4,7 +4,7 @@ VENV ?= .venv
 BIN := $(VENV)/bin
 OLDEST ?= $(VENV)-oldest
 MODEL_TESTS := tests/models/test_model_file.py
-PAPERS := $(filter-out benchmark demo methods other_devices timeline,$(patsubst results/%/scores.csv,%,$(wildcard results/*/scores.csv)))
+PAPERS := $(filter-out benchmark converged demo methods other_devices timeline,$(patsubst results/%/scores.csv,%,$(wildcard results/*/scores.csv)))
 
 .PHONY: demo quick test lint docs tables regress versions benchmarks
 
@@ -28,18 +28,20 @@ docs: $(VENV)/.has-docs
 	$(BIN)/python docs/reference_pages.py
 	$(BIN)/mkdocs build --strict
 
-# These two need the data sets. `make regress` checks each paper's base experiments and three tables, with an empty
-# cache. `make regress ALL=1` checks every table, and reuses what is cached.
+# These two need the data sets. `make regress` checks each paper's base experiments and two tables, with an empty
+# cache. `make regress ALL=1` checks every folder in results/, and reuses what is cached. It takes hours.
 tables: $(VENV)/.has-emd $(VENV)/.has-deep $(VENV)/.has-aeon
 	$(BIN)/python results/make.py $(ONLY)
 
-regress: $(VENV)/.has-demo
+regress: $(VENV)/.has-demo $(if $(ALL),$(VENV)/.has-emd $(VENV)/.has-deep $(VENV)/.has-aeon)
 ifdef ALL
-	$(BIN)/harx check $(PAPERS) benchmark other_devices timeline
+	$(BIN)/harx check
+	$(BIN)/python results/make.py studies devices scoreboard timeline
+	git diff --exit-code results README.md
 else
 	export HARX_CACHE=$$(mktemp -d) && trap 'rm -rf "$$HARX_CACHE"' EXIT && \
 	$(BIN)/harx check $(PAPERS) --table main && \
-	$(BIN)/harx check glcm_mhealth --table table3 --table matlab_1_3 && \
+	$(BIN)/harx check glcm_mhealth --table table3 && \
 	$(BIN)/harx check segmentation_wharf --table table13
 endif
 

@@ -1,4 +1,7 @@
-"""Write the figures of results/methods into docs/baselines.md."""
+"""Write the figures of results/methods and results/converged into docs/baselines.md."""
+
+from pathlib import Path
+from statistics import fmean
 
 import polars as pl
 from markup import RESULTS, markdown, replace_between
@@ -9,8 +12,8 @@ PAGE = RESULTS.parent / "docs/baselines.md"
 VARIANT = r"method=(?P<method>.*), dataset=(?P<dataset>.*)"
 
 
-def scores(table: str) -> pl.DataFrame:
-    own = pl.read_csv(METHODS / "scores.csv").filter(table=table)
+def scores(table: str, folder: Path = METHODS) -> pl.DataFrame:
+    own = pl.read_csv(folder / "scores.csv").filter(table=table)
     own = own.with_columns(pl.col("variant").str.extract_groups(VARIANT)).unnest("variant")
     is_partial = pl.col("data").is_not_null() & (pl.col("data") != "")
     return own.with_columns(dataset=pl.when(is_partial).then(pl.col("dataset") + " (partial)").otherwise("dataset"))
@@ -34,6 +37,12 @@ def ranked(table: str) -> str:
     return markdown(["Macro-F1", "Mean", "Mean rank", "p", *wide.columns[1:]], rows) + "\n" + picture
 
 
+def converged() -> str:
+    wide = scores("fresh", RESULTS / "converged").pivot("dataset", index="method", values="macro_f1")
+    rows = [[method, f"**{fmean(own):.1f}**", *own] for method, *own in wide.rows()]
+    return markdown(["Macro-F1", "Mean", *wide.columns[1:]], rows)
+
+
 def against_public() -> str:
     board = pl.read_csv(METHODS / "scoreboard.csv").filter(table="public")
     own = scores("public").with_columns(public=board["published"])
@@ -47,11 +56,13 @@ def headline() -> str:
     return (
         f"On people it has never seen, harx's recommended chain averages a macro-F1 of **{seven['recommended']:.1f}** "
         f"over seven data sets, and **{seven['recommended_deep']:.1f}** with a small network. MiniRocket, on the same "
-        f"windows and folds, averages {seven['MiniRocket']:.1f}. On three more sets, on which nothing was chosen, they "
+        f"windows and folds, averages {seven['MiniRocket']:.1f}. Three of those seven sets were used to develop the "
+        "chains, which favours them. On three more sets, on which nothing was chosen, they "
         f"average {fresh['recommended']:.1f}, {fresh['recommended_deep']:.1f} and {fresh['MiniRocket']:.1f}."
     )
 
 
 def write() -> None:
-    for name, text in {"seven": ranked("seven"), "fresh": ranked("fresh"), "public": against_public()}.items():
+    texts = {"seven": ranked("seven"), "fresh": ranked("fresh"), "converged": converged(), "public": against_public()}
+    for name, text in texts.items():
         replace_between(PAGE, name, f"\n{text}\n")

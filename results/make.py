@@ -1,6 +1,6 @@
 """Regenerate results/: each spec's tables, the further studies, and the scoreboard with its figures.
 
-Name some of the steps (specs, methods, studies, devices, scoreboard, timeline) to do only those.
+Name some of the steps (specs, methods, converged, studies, devices, scoreboard, timeline) to do only those.
 """
 
 import shlex
@@ -13,10 +13,18 @@ from functools import partial
 from pathlib import Path
 
 import comparison
+import lempel_ziv
 import scoreboard
 import timeline_summary
 from markup import RESULTS
 
+# The figures that the manual shows, and the run's own that each is a copy of.
+FIGURES = {
+    "memberships.png": "gffsm_hapt/figures/main.memberships.png",
+    "timeline.png": "timeline/figures/main.timeline.png",
+    "mhealth.examples.png": "glcm_mhealth/figures/main.examples.png",
+    "usc_had.classified.png": "hybrid_usc_had/figures/main.classified.png",
+}
 # Title, command, and the tables of its output to keep.
 STUDIES = [
     ("The 150-sample LDA reading", "audit eps_lda_uci_har --table table2_small", "ladder checks"),
@@ -55,14 +63,20 @@ def specs() -> None:
     papers()
     for name in ["benchmark", "timeline", "other_devices"]:
         harx("run", name)
-    shutil.copy(RESULTS / "gffsm_hapt/figures/main.memberships.png", RESULTS / "figures/memberships.png")
-    shutil.copy(RESULTS / "timeline/figures/main.timeline.png", RESULTS / "figures/timeline.png")
+    for name, figure in FIGURES.items():
+        shutil.copy(RESULTS / figure, RESULTS / "figures" / name)
+    lempel_ziv.draw()
 
 
 def methods() -> None:
     harx("run", "methods")
     for table in ("seven", "fresh"):
         shutil.copy(RESULTS / f"methods/figures/{table}.ranks.png", RESULTS / "figures")
+    comparison.write()
+
+
+def converged() -> None:
+    harx("run", "converged")
     comparison.write()
 
 
@@ -90,6 +104,7 @@ if __name__ == "__main__":
     steps = {
         "specs": specs,
         "methods": methods,
+        "converged": converged,
         "studies": studies,
         "devices": devices,
         "scoreboard": scoreboard.write,

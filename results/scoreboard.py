@@ -1,4 +1,4 @@
-"""Gather the specs' stored verdicts into scoreboard.csv, its figure, results/README.md and the README's summary."""
+"""Gather the specs' stored verdicts into two CSV files, a figure, results/README.md and the README's summary."""
 
 from collections.abc import Iterable, Iterator
 from typing import Any
@@ -8,6 +8,10 @@ import polars as pl
 import yaml
 from markup import RESULTS, markdown, replace_between
 from matplotlib.figure import Figure
+
+from harx.experiments.papers.agreement import AS_WRITTEN
+from harx.experiments.papers.scoreboard import VERDICTS
+from harx.report.drawing import VERDICT_STYLES
 
 # Each spec with stored results, its paper and its data.
 SPECS = {
@@ -25,10 +29,9 @@ SPECS = {
 # We have no copy of this spec's data, so all its published values are open.
 NOT_RUN = "eps_lda_du_md"
 NOT_RUN_PAPER = "Bhuiyan 2020"
-VERDICTS = {"reproduced": ("#0072b2", "o"), "explained": ("#009e73", "s"), "open": ("#d55e00", "^")}
 CLAIM_VERDICTS = ("holds", "not shown", "reversed")
 PROTOCOLS = {"as_specified": "As specified", "unseen_subjects": "Unseen subjects"}
-NUMBERS = dict.fromkeys(("published", "ours", "ours_by_reading", "tolerance"), pl.Float64)
+NUMBERS = dict.fromkeys(("published", "ours", "ours_by_reading", "tolerance", "ours_chosen", "noise"), pl.Float64)
 COLUMNS = [
     "paper",
     "table",
@@ -42,8 +45,18 @@ COLUMNS = [
     "tolerance",
     "spec",
     "data",
+    "ours_chosen",
+    "noise",
+    "repeats",
+    "reason",
 ]
 BAND = 2  # points
+COUNTING = (
+    "The next table counts each published experiment once, and leaves out accuracies that their paper's own numbers "
+    "rule out. *By chance* is the count if each table's published values are shuffled. The *chosen reading* is our one "
+    "account of what the authors may have done instead. It was chosen after seeing the scores, and runs on every "
+    "table.\n"
+)
 
 
 def stored(name: str) -> pl.DataFrame:
@@ -71,34 +84,62 @@ def counts(frame: pl.DataFrame, verdicts: Iterable[str]) -> list[int]:
     return [frame["verdict"].eq(verdict).sum() for verdict in verdicts]
 
 
-def largest_open_gap(accuracies: pl.DataFrame) -> str:
-    still_open = accuracies.filter(verdict="open").drop_nulls("ours")
-    if still_open.is_empty():
-        return "none"
-    worst = max(still_open.iter_rows(named=True), key=lambda row: abs(row["ours"] - row["published"]))
-    _, data = SPECS[worst["spec"]]
-    where = f"{data}, {worst['table']}, {worst['cell'].partition('=')[2]}"
-    return f"{worst['ours']:.1f} against {worst['published']:.1f} ({where})"
+def headline(board: pl.DataFrame) -> pl.DataFrame:
+    """Each experiment's accuracy once, with whether it is within two points and how likely that is by chance."""
+    accuracies = board.filter(pl.col("metric") == "accuracy", pl.col("spec") != NOT_RUN)
+    sound = accuracies.filter(pl.col("verdict") != "inconsistent").with_row_index("place")
+    shuffled = sound.join(sound.select("spec", "table", other="published"), on=["spec", "table"])
+    sides = {"written": pl.col("ours"), "chosen": pl.col("ours_chosen")}
+    scored = shuffled.group_by("place", maintain_order=True).agg(
+        pl.col("paper", "repeats").first(),
+        **{side: ((ours - pl.col("published")).abs() <= BAND).first() for side, ours in sides.items()},
+        **{f"{side}_chance": ((ours - pl.col("other")).abs() <= BAND).mean() for side, ours in sides.items()},
+    )
+    return scored.filter(pl.col("repeats").is_null())
 
 
-def accuracies_by_paper(board: pl.DataFrame) -> str:
-    accuracies = board.filter(metric="accuracy")
-    run = accuracies.filter(pl.col("spec") != NOT_RUN)
-    rows: list[list[Any]] = [
-        [paper, own.height, *counts(own, VERDICTS), largest_open_gap(own)]
-        for (paper,), own in run.group_by("paper", maintain_order=True)
-    ]
-    rows.append(["All that we can run", run.height, *counts(run, VERDICTS), ""])
-    missing = accuracies.filter(spec=NOT_RUN)
-    rows.append([f"{NOT_RUN_PAPER} on DU-MD", missing.height, *counts(missing, VERDICTS), "not run: no copy"])
-    return markdown(["Paper", "Accuracies", "Reproduced", "Explained", "Open", "Largest open gap"], rows)
+def whole_counts(board: pl.DataFrame) -> str:
+    def line(name: str, own: pl.DataFrame) -> list[Any]:
+        return [name, own.height, *own.select("written", "written_chance", "chosen", "chosen_chance").sum().row(0)]
+
+    counted = headline(board)
+    rows = [line(paper, own) for (paper,), own in counted.group_by("paper", maintain_order=True)]
+    header = ["Paper", "Accuracies", "Within two points as written", "By chance", "By the chosen reading", "By chance"]
+    return markdown(header, [*rows, line("All four", counted)])
 
 
-def values_by_metric(board: pl.DataFrame) -> str:
-    rows = [
-        [metric, own.height, *counts(own, VERDICTS)] for (metric,), own in board.group_by("metric", maintain_order=True)
-    ]
-    return markdown(["Metric", "Published values", "Reproduced", "Explained", "Open"], rows)
+def verdicts_by(name: str, board: pl.DataFrame) -> str:
+    once = board.filter(pl.col("repeats").is_null())
+    rows = [[key, own.height, *counts(own, VERDICTS)] for (key,), own in once.group_by(name, maintain_order=True)]
+    rows.append(["All", once.height, *counts(once, VERDICTS)])
+    headings = [verdict.replace("_", " ").capitalize() for verdict in VERDICTS]
+    return markdown([name.capitalize(), "Values", *headings], rows)
+
+
+def by_table(agreement: pl.DataFrame, board: pl.DataFrame) -> str:
+    """The tables of accuracies, each as written and by the chosen reading."""
+    of_accuracies = agreement.join(
+        board.filter(metric="accuracy"), on=["spec", "table"], how="semi", maintain_order="left"
+    )
+    rows = []
+    for (spec, table), own in of_accuracies.group_by("spec", "table", maintain_order=True):
+        row = [", ".join(SPECS[spec]), table]
+        for side in (own.filter(reading=AS_WRITTEN), own.filter(pl.col("reading") != AS_WRITTEN)):
+            found = side.row(0, named=True)
+            row += [f"{found['within_two']} of {found['cells']} ({float(found['by_chance']):.1f})", found["agrees_in"]]
+        rows.append(row)
+    return markdown(["Paper and data", "Table", "As written", "Agrees in", "Chosen reading", "Agrees in"], rows)
+
+
+def patterns(agreement: pl.DataFrame, board: pl.DataFrame) -> str:
+    of_accuracies = agreement.join(board.filter(metric="accuracy"), on=["spec", "table"], how="semi")
+    testable = of_accuracies.filter(~pl.col("agrees_in").str.contains("too few"))
+    sentences = []
+    for is_written, opening in ((True, "As written"), (False, "By the chosen readings")):
+        agrees_in = testable.filter(pl.col("reading").eq(AS_WRITTEN) == is_written)["agrees_in"]
+        with_pattern, level_only = agrees_in.str.starts_with("pattern").sum(), agrees_in.eq("level only").sum()
+        sentences.append(f"{opening}, the pattern reproduces in {with_pattern} and only the level in {level_only}.")
+    return " ".join([f"{len(agrees_in)} tables have enough accuracies to show a pattern.", *sentences])
 
 
 def claims_by_paper() -> str:
@@ -122,7 +163,8 @@ def base_experiments() -> str:
 
 def draw(board: pl.DataFrame) -> None:
     """Published against ours: a panel for each paper, with its accuracies large and its other scores small."""
-    scores = board.filter(pl.col("metric").is_in(["accuracy", "precision", "recall", "macro_f1"])).drop_nulls("ours")
+    percentages = pl.col("metric").is_in(["accuracy", "precision", "recall", "macro_f1"])
+    scores = board.filter(percentages, pl.col("repeats").is_null()).drop_nulls("ours")
     papers = scores.partition_by("paper", maintain_order=True)
     figure = Figure((8, 9), layout="constrained")
     legend = {}
@@ -130,19 +172,21 @@ def draw(board: pl.DataFrame) -> None:
         ends = [min(own["published"].min(), own["ours"].min()) - BAND, 100 + BAND]
         axes.fill_between(ends, [end - BAND for end in ends], [end + BAND for end in ends], color="#e4e6e8", lw=0)
         moved = own.filter(metric="accuracy", verdict="explained")
-        axes.vlines(moved["published"], moved["ours"], moved["ours_by_reading"], VERDICTS["explained"][0], lw=0.6)
-        for verdict, (colour, marker) in VERDICTS.items():
+        line_colour = VERDICT_STYLES["explained"]["color"]
+        axes.vlines(moved["published"], moved["ours"], moved["ours_by_reading"], line_colour, lw=0.6)
+        for verdict, style in VERDICT_STYLES.items():
             points = own.filter(verdict=verdict).with_columns(shown=pl.coalesce("ours_by_reading", "ours"))
             others = points.filter(pl.col("metric") != "accuracy")
-            axes.scatter(others["published"], others["shown"], 6, colour, marker, alpha=0.4, linewidths=0)
+            axes.scatter(others["published"], others["shown"], 6, alpha=0.4, linewidths=0, **style)
             accuracies = points.filter(metric="accuracy")
-            legend[verdict] = axes.scatter(accuracies["published"], accuracies["shown"], 22, colour, marker, lw=0)
+            dots = axes.scatter(accuracies["published"], accuracies["shown"], 22, lw=0, **style)
+            legend[verdict.replace("_", " ")] = dots
         axes.set(title=own["paper"][0], xlabel="Published (%)", ylabel="Ours (%)", xlim=ends, ylim=ends, aspect="equal")
         axes.spines[["top", "right"]].set_visible(False)
-    figure.legend(legend.values(), legend, loc="outside upper center", ncols=3, frameon=False)
+    figure.legend(legend.values(), legend, loc="outside upper center", ncols=5, frameon=False)
     figure.supxlabel(
         "Large marks are accuracies; small ones are precision, recall and F. The band is two points each way.\n"
-        "A line leads from the paper as written to the reading that explains it. Our MHEALTH has 8 of 10 subjects.",
+        "A line leads from the paper as written to the chosen reading. Our MHEALTH has 8 of 10 subjects.",
         fontsize=9,
         color="#555e68",
     )
@@ -153,17 +197,28 @@ def write() -> None:
     run = stored("scoreboard.csv").cast(NUMBERS)
     board = pl.concat([run, pl.DataFrame(not_run())], how="diagonal").select(COLUMNS)
     board.write_csv(RESULTS / "scoreboard.csv")
+    agreement = stored("agreement.csv")
+    agreement.drop("paper").write_csv(RESULTS / "agreement.csv")
     draw(board)
-    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark", "methods"])
+    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark", "methods", "converged"])
     page = [
         "# Scoreboard\n",
-        "[scoreboard.csv](scoreboard.csv) has a row and a verdict for every published value. "
-        "[Numbers that can be trusted](../docs/trust.md) says what the verdicts mean. "
-        "`make tables` writes this folder.\n",
-        accuracies_by_paper(board),
+        "[scoreboard.csv](scoreboard.csv) has a verdict for every published value, and [agreement.csv](agreement.csv) "
+        "judges each table as a whole. [Numbers that can be trusted](../docs/trust.md) defines both, and "
+        "[another page](readings.md) lists every reading that was tried. `make tables` writes this page. "
+        "Our MHEALTH has 8 of its 10 subjects.\n",
+        "## Accuracies within two points\n",
+        COUNTING,
+        whole_counts(board),
+        "## Each table of accuracies\n",
+        "A cell says how many are within two points, and in brackets how many would be by chance.\n",
+        by_table(agreement, board),
+        "## Verdicts\n",
+        "The accuracies that we can run:\n",
+        verdicts_by("paper", board.filter(pl.col("metric") == "accuracy", pl.col("spec") != NOT_RUN)),
         "![Published scores against ours](figures/scoreboard.png)\n",
-        "With DU-MD's values, which are all open:\n",
-        values_by_metric(board),
+        "Every kind of value, with DU-MD's, which are all open since we have no copy of that data set:\n",
+        verdicts_by("metric", board),
         "## Claims\n",
         "A claim counts once for each data set. Each spec's `claims.csv` has the sentences.\n",
         claims_by_paper(),
@@ -175,9 +230,9 @@ def write() -> None:
     summary = [
         "\nEach paper's base experiment, in percent accuracy:\n",
         base_experiments(),
-        "Every accuracy that they publish, from [results/](results/README.md). *Explained* means that another "
-        "reading of the paper, which is our inference, lands there.\n",
-        accuracies_by_paper(board),
+        COUNTING,
+        whole_counts(board),
+        patterns(agreement, board) + " [results/](results/README.md) has each table and each verdict.\n",
         comparison.headline() + " [All the methods compared](docs/baselines.md).\n\n",
     ]
     replace_between(RESULTS.parent / "README.md", "scoreboard", "\n".join(summary))

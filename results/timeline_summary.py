@@ -39,6 +39,11 @@ def hapt(scores: pl.DataFrame) -> str:
     )
 
 
+def six_people(scores: pl.DataFrame) -> str:
+    smoothed = scores.filter(table="six_people", stage="after_smoothing")
+    return markdown(["What the smoothing sees", "Macro-F1"], map(list, smoothed["label", "macro_f1"].rows()))
+
+
 def calibration(scores: pl.DataFrame) -> str:
     rows = []
     for (label,), own in scores.filter(table="calibration").group_by("label", maintain_order=True):
@@ -86,6 +91,8 @@ def write() -> None:
         "Our MHEALTH has 8 of its 10 subjects.\n",
         "## HAPT's twelve activities and the time between them\n",
         hapt(scores),
+        "With only the first six people:\n",
+        six_people(scores),
         "## Calibration on the benchmark's sets\n",
         "Smoothing is scored only where recordings hold changes of activity.\n",
         calibration(scores),

@@ -98,6 +98,28 @@ def test_further_training_goes_on_from_the_weights_and_uses_every_subject():
     odd = held & (y == "fast")
     assert model.score(X[odd], y[odd]) < 0.8
     assert model.fit_further(X, y, 8).score(X[odd], y[odd]) > 0.9
+    converged = clone(NETWORKS[0]).set_params(converge=True, epochs=100, patience=5, steps=30).fit(X, y, subjects)
+    assert len(converged.history_) == converged.history_.argmax() + 1 + 5
+    assert converged.score(X[odd], y[odd]) > 0.9
+
+
+@pytest.mark.slow
+def test_a_network_that_runs_out_of_epochs_before_it_converges_says_so():
+    need_library_of("cnn")
+    with pytest.warns(harx.HarxWarning, match="used all 2 epochs"):
+        CNN(4, **BRISK | {"epochs": 2, "converge": True}).fit(*waves(0))
+
+
+def test_channels_last_is_only_for_the_cpu():
+    need_library_of("cnn")
+    import torch
+
+    from harx.classifiers._torch.layers import convolve
+
+    def channel_stride(device):
+        return convolve(torch.nn.Identity(), torch.zeros(2, 3, 8, device=device)).stride(1)
+
+    assert (channel_stride("cpu"), channel_stride("meta")) == (1, 8)
 
 
 def test_one_subject_gives_up_the_end_of_each_class():

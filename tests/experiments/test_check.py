@@ -63,6 +63,16 @@ def test_tables_changes_and_other_folders(harx, spec, stored):
     assert "renamed, base, as_specified: the row: stored missing, now there" in shown
 
 
+def test_without_a_spec_every_folder_of_results_is_checked(harx, spec, stored):
+    assert harx("check").out.startswith("tiny: none of")
+    shutil.copytree(stored, stored.with_name("other"))
+    assert "there is no other.yaml" in harx("check", code=2).err
+    shutil.copy(spec, "other.yaml")
+    change(stored.with_name("other") / "scores.csv", 4, "accuracy", by=1)
+    summaries = [line.partition(" of ")[0] for line in harx("check", code=1).out.splitlines()[1:]]
+    assert summaries == ["other: 1", "tiny: none"]
+
+
 def test_a_reading_alone_is_checked_with_the_table_that_it_brings():
     from harx import check, run
 

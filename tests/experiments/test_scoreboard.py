@@ -63,7 +63,10 @@ def test_only_the_chosen_reading_explains_and_one_on_request_does_not_run():
 
 
 def test_with_none_chosen_the_smallest_mean_gap_is_and_readings_are_never_mixed():
-    deeper = {"classifier": {"name": "decision_tree", "depth": 2}, "sensors": "gyro"}
+    deeper = {
+        "classifier": {"name": "decision_tree", "depth": 2},
+        "dataset": EXAMPLE_SPEC["dataset"] | {"sensors": "gyro"},
+    }
     spec = paper([accuracies(deeper)[0], *accuracies(STUMP)[1:]])
     spec["readings"] = {"deeper": {"tables": "t", "set": deeper}} | spec["readings"]
     results = harx.run(spec)

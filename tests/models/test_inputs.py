@@ -5,6 +5,7 @@ import gzip
 import io
 import os
 import re
+import sys
 import tracemalloc
 from concurrent.futures import ThreadPoolExecutor
 from itertools import islice
@@ -213,6 +214,8 @@ def test_an_endless_pipe_with_bad_lines_and_holes_takes_no_more_memory():
     for _ in range(3):
         assert sum(1 for _ in islice(blocks, 100)) == 100
         gc.collect()
+        # Python's cache of attribute lookups keeps some thousands of short strings alive, and fills slowly.
+        (getattr(sys, "_clear_internal_caches", None) or sys._clear_type_cache)()
         sizes.append(tracemalloc.get_traced_memory()[0])
     tracemalloc.stop()
     assert sizes[2] - sizes[1] < 4000

@@ -16,7 +16,7 @@ from harx.core.text import marked_encoding
 from harx.experiments.check import MISSING, TOLERANCE, Moved, Sheet, compare, compare_verdicts, has_current_verdicts
 from harx.report import folder, formats, output
 from harx.report.grids import Cell, Grid
-from harx.spec.load import SpecLike
+from harx.spec.load import SpecLike, bundled
 
 SCORES = "scores.csv"
 CLAIMS = "claims.csv"
@@ -101,7 +101,7 @@ def _why_not_verdicts(results: Results, stored: str) -> str:
 
 
 def check(
-    specs: SpecLike | Sequence[SpecLike],
+    specs: SpecLike | Sequence[SpecLike] | None = None,
     *,
     against: str | Path | None = None,
     set: Settings = None,
@@ -113,7 +113,7 @@ def check(
 ) -> Check:
     """Rerun specs and compare with stored results, as `harx check` does. The other arguments are those of `run`.
 
-    specs: A spec, or a list of them.
+    specs: A spec, or a list of them. By default, the spec of each folder in `against`.
     against: The results folder, or a folder with one for each spec under the spec's name. By default `results`.
     tolerance: How many points a score may move.
 
@@ -130,6 +130,8 @@ def check(
     """
     if not 0 <= tolerance < math.inf:
         raise InputError(f"tolerance cannot be {tolerance}. Give the points that a score may move, from 0 up.")
+    if specs is None:
+        specs = _specs_with_results(Path(against or "results"))
     several: Sequence[Any] = [specs] if isinstance(specs, str | Path | Mapping) else specs
     if not several:
         raise InputError("there is no spec to check. Name one or more.")
@@ -142,6 +144,19 @@ def check(
         ran = [table.id for table in each.spec.tables] if only_tables else []
         found.add(compute(each, jobs, scheduler), stored, tolerance, ran)
     return found
+
+
+def _specs_with_results(results: Path) -> list[str]:
+    """A folder is named after its spec, which is a file in the working folder or a bundled one."""
+    specs = []
+    for name in sorted(path.parent.name for path in results.glob(f"*/{SCORES}")):
+        files = [file for file in (f"{name}.yaml", f"{name}.yml") if Path(file).is_file()]
+        if not files and name not in bundled():
+            raise InputError(f"{results / name}: there is no {name}.yaml in this folder. Name the specs to check.")
+        specs.append(files[0] if files else name)
+    if not specs:
+        raise InputError(f"{results}: no folder in it has a {SCORES}. Name a spec, or store results with harx run.")
+    return specs
 
 
 def _stored_folder(loaded: Loaded, against: str | Path | None, alone: bool) -> Path:

@@ -74,7 +74,10 @@ def audit(
 
 
 def check(
-    specs: Annotated[list[str], typer.Argument(metavar="SPEC", help="YAML files, or names of bundled specs.")],
+    specs: Annotated[
+        list[str] | None,
+        typer.Argument(metavar="SPEC", help="YAML files, or names of bundled specs. Default: all with stored results."),
+    ] = None,
     against: Annotated[
         Path | None, typer.Option(metavar="DIR", help="The stored results. Default: results/<spec name>/.")
     ] = None,
@@ -84,11 +87,17 @@ def check(
     jobs: Jobs = None,
     scheduler: Scheduler = None,
 ) -> None:
-    """Rerun specs, and fail if a stored score has moved."""
+    """Rerun specs, and fail if a stored score or verdict has changed."""
     from harx.api.checking import check
 
     found = check(
-        specs, against=against, set=changes, tables=tables or (), tolerance=tolerance, jobs=jobs, scheduler=scheduler
+        specs or None,
+        against=against,
+        set=changes,
+        tables=tables or (),
+        tolerance=tolerance,
+        jobs=jobs,
+        scheduler=scheduler,
     )
     for spec, file, row, column, stored, now in found.moved.iter_rows():
         terminal.show_line(f"{spec}: {file}: {row}: {column}: stored {stored}, now {now}")
