@@ -64,21 +64,30 @@ def geneactiv_bin():
     return "\r\n".join(lines).encode()
 
 
-def gt3x(packed=False, skip=()):
-    """A record for each second, but for those in `skip`."""
+def gt3x(packed=False, skip=(), sleeps=False, info="", members=(), kind=None):
+    """A record for each second, but for those in `skip`. With `sleeps`, events of idle sleep stand around those."""
+
+    def record(kind, second, payload):
+        content = struct.pack("<BBIH", 0x1E, kind, EPOCH + second, len(payload)) + payload
+        return content + bytes([~reduce(xor, content) & 0xFF])
+
     log = b""
     for second, counts in enumerate((ACC * 256).astype(int).reshape(-1, RATE, 3)):
         if packed:
-            payload = bytes.fromhex("".join(f"{count % 4096:03x}" for count in counts[:, [1, 0, 2]].ravel()))
+            in_order = counts if kind == 27 else counts[:, [1, 0, 2]]
+            payload = bytes.fromhex("".join(f"{count % 4096:03x}" for count in in_order.ravel()))
         else:
             payload = counts.astype("<i2").tobytes()
-        record = struct.pack("<BBIH", 0x1E, 0 if packed else 0x1A, EPOCH + second, len(payload)) + payload
+        if sleeps and (second in skip) != (second - 1 in skip):
+            log += record(3, second, b"\x08" if second in skip else b"\x09")
         if second not in skip:
-            log += record + bytes([~reduce(xor, record) & 0xFF])
+            log += record(kind or (0 if packed else 0x1A), second, payload)
     content = io.BytesIO()
     with zipfile.ZipFile(content, "w") as archive:
-        archive.writestr("info.txt", "Serial Number: MOS2\r\nSample Rate: 50\r\n")
+        archive.writestr("info.txt", f"Serial Number: MOS2\r\nSample Rate: 50\r\n{info}")
         archive.writestr("log.bin", log)
+        for name, text in dict(members).items():
+            archive.writestr(name, text)
     return content.getvalue()
 
 

@@ -86,7 +86,7 @@ def test_two_people_in_one_table_are_labelled_apart_and_named(harx, model):
     for written, name in (("'=ann", "=ann"), ("bob", "bob")):
         alone = model.predict(two_people().filter(subject=name).drop("subject"))
         assert labels.filter(subject=written).drop("subject").equals(alone)
-    minutes = pl.read_csv("days.csv").filter(pl.col("minutes") > 0.4)
+    minutes = pl.read_csv("days.csv").filter(pl.col("minutes") > 0.4, pl.col("activity") != "missing")
     assert set(minutes["subject", "activity"].rows()) == {("'=ann", "walk"), ("bob", "run"), ("bob", "sit")}
     assert "Subject" in shown
 

@@ -123,7 +123,12 @@ def test_without_an_accelerometer_it_says_that_wear_is_not_judged(people):
 
 
 def minutes_by_day(timeline):
-    return dict(timeline.days.group_by("day").agg(pl.col("minutes").sum().round(2)).rows())
+    return dict(
+        timeline.days.filter(pl.col("activity") != "missing")
+        .group_by("day")
+        .agg(pl.col("minutes").sum().round(2))
+        .rows()
+    )
 
 
 @pytest.mark.parametrize(

@@ -66,7 +66,7 @@ def test_fuzzed_files_are_read_or_refused(name):
             assert "d" in str(error).partition(":")[0]
 
 
-def test_idle_sleep_is_a_gap_and_is_not_filled():
+def test_seconds_that_a_gt3x_file_lacks_are_a_gap():
     Path("a.gt3x").write_bytes(gt3x(skip=[2, 3]))
     before, after = recordings("a.gt3x")
     assert np.array_equal(before.samples, ACC[:100])

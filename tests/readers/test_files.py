@@ -219,7 +219,7 @@ DAYS = [[f"0{1 + i // 20}/02/2024 10:00:{i / 50:05.2f}", *row[1:]] for i, row in
         (text(DAYS), "Set time_format"),
         (text([[i, *row[1:]] for i, row in enumerate(ROWS)]), "Set time_unit"),
         (text([row[1:] for row in ROWS], HEADER[1:]), "Set rate"),
-        (text(ROWS[::-1]), "does not increase"),
+        (text([[7, *row[1:]] for row in ROWS]), "does not increase"),
         (text(header=[*HEADER[:-1], "Acc Y"]), "two columns"),
         (text([]), "no numbers"),
         (b"\x89PNG\0\0\0\1\2", "not a text table"),
@@ -365,7 +365,7 @@ def test_a_battery_level_is_no_channel_but_readings_called_sensor_are():
     rows = [[*row, 90 - i // 10, i / 7] for i, row in enumerate(ROWS)]
     (only,) = read(text(rows, [*HEADER, "Battery (%)", "sensor"]))
     assert [channel.name for channel in only.channels] == [*HEADER[3:], "sensor"]
-    assert 'The column "Battery (%)" is not used as a channel.' in only.notes
+    assert 'Columns that are not used as channels: "Battery (%)".' in only.notes
 
 
 def fast_and_slow(slow, per_second=1, labelled=True):

@@ -21,9 +21,9 @@ def pieces(sensors, rate, sizes=(10**9,), **options):
     def cut(rows):
         edges = np.cumsum(np.resize(sizes, len(rows.time)))
         edges = [0, *edges[edges < len(rows.time)], len(rows.time)]
-        return map(rows.cut, edges[:-1], edges[1:])
+        return ((block, False) for block in map(rows.cut, edges[:-1], edges[1:]))
 
-    blocks = [block for rows, sensor in in_time_order(map(cut, sensors)) for block in grid.push(rows, sensor)]
+    blocks = [block for arguments in in_time_order(map(cut, sensors)) for block in grid.push(*arguments)]
     found = []
     for block in blocks + grid.close():
         if block.opens:

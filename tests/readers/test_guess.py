@@ -22,7 +22,15 @@ from harx.readers.options import Options
         ("s1/walk_1 s2/sit_1", "{subject}/{activity}_*"),
         ("ann/walk ann/sit bob/sit bob/redo/walk", "{subject}/**/{activity}"),
         ("ann/walk ann/sit bob/sit late/bob/walk", "**/{subject}/{activity}"),
-        ("1/tennis 2/golf", "{subject}/{activity}"),
+        ("subjects/1/tennis subjects/2/golf", "subjects/{subject}/{activity}"),
+        ("training/walk training/sit testing/walk testing/sit", "*/{activity}"),
+        ("round1/walk round1/sit round2/walk", "*/{activity}"),
+        ("wrist/walk wrist/sit pocket/walk", "*/{activity}"),
+        ("2024-03-14/walk 2024-03-14/sit 2024-03-15/walk", "*/{activity}"),
+        ("a01/p1/s01 a01/p2/s02 a02/p1/s01", "{activity}/{subject}/*"),
+        ("walk1 walk2 sit1", "{activity}*"),
+        ("brush_teeth eat_soup drink_glass", "{activity}"),
+        ("tom-squat-heavy2_x_1 tom-row-light-rpe8_x_2 kim-row-max_x_3", "{subject}-{activity}-*"),
         (
             "p1/walk/Accelerometer p1/walk/Gyroscope p2/sit/Accelerometer p2/sit/Gyroscope",
             "{subject}/{activity}/{sensor}",
@@ -31,7 +39,27 @@ from harx.readers.options import Options
 )
 def test_the_layout_is_guessed(names, pattern):
     folder = write(Path("d"), {f"{name}.csv": "time,x\n0,1.5\n0.1,2\n" for name in names.split()})
-    assert layout(folder, Options())[0]["path"] == f"d/{pattern}.csv"
+    guess = layout(folder, Options())
+    assert (guess.parameters["path"], guess.questions) == (f"d/{pattern}.csv", [])
+
+
+@pytest.mark.parametrize(
+    ("names", "answers"),
+    [
+        ("1/tennis 2/golf", ["{subject}/{activity}", "{activity}/{subject}", "*/{activity}"]),
+        ("gravel/walk gravel/sit sand/walk", ["{subject}/{activity}", "*/{activity}"]),
+        ("walk_A_1 sit_A_2 walk_B_1", ["{activity}_{subject}_*", "{activity}_*_*"]),
+        ("p1/1 p1/2 p2/1", ["{subject}/{activity}", "{subject}/*"]),
+        ("walk_bridge walk_hill sit_sofa", ["{activity}_*", "{activity}"]),
+    ],
+)
+def test_what_names_leave_open_is_asked_and_the_last_answer_is_taken_meanwhile(names, answers):
+    folder = write(Path("d"), {f"{name}.csv": "time,x\n0,1.5\n0.1,2\n" for name in names.split()})
+    guess = layout(folder, Options())
+    (question,) = guess.questions
+    assert question.answers == [f"d/{answer}.csv" for answer in answers]
+    assert guess.parameters["path"] == question.answers[-1]
+    assert all(not layout(Path(answer), Options()).questions for answer in question.answers)
 
 
 @pytest.mark.slow

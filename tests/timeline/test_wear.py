@@ -24,7 +24,7 @@ def test_the_rule_applied_to_the_samples_themselves(seed, span, live):
     expected = np.zeros(20, bool)
     for first in range(20 - span + 1):
         own = samples[10 * first : 10 * (first + span)]
-        if (own.std(axis=0) < 0.013).sum() >= 2 or (np.ptp(own, axis=0) < 0.05).sum() >= 2:
+        if ((own.std(axis=0) < 0.013) & (np.ptp(own, axis=0) < 0.15)).sum() >= 2:
             expected[first + span - 1 if live else first : first + span] = True
     assert marks(samples, span=span, live=live) == expected.tolist()
 
@@ -33,6 +33,14 @@ def test_the_rule_applied_to_the_samples_themselves(seed, span, live):
 def test_the_limits_are_in_g(unit, still):
     samples = np.random.default_rng(0).normal(0, 0.05, (40, 3))
     assert marks(samples, axes("acc", "acc", "", unit)) == [still] * 4
+
+
+def test_a_sleeper_who_twitches_is_there():
+    """The deviation stays under 13 mg, but the range does not stay under 150 mg."""
+    samples = np.zeros((4000, 3))
+    samples[::1000] = 0.3
+    assert samples.std(axis=0).max() < 0.013
+    assert not any(marks(samples, span=200))
 
 
 def test_stillness_does_not_add_up_across_a_gap():

@@ -61,7 +61,8 @@ def inspect(path: str | Path, **options: Any) -> Inspection:
 
     Returns:
         An `Inspection`: the `device`, `clock`, `rate`, `seconds`, `gaps`, `labels` and `channels`, what is `left_out`,
-        and the `guesses` and `notes`. Nothing is cached or written.
+        the `guesses` and `notes`, and any `questions`, each with its `text`, `answers` and `outcomes`. Nothing is
+        cached or written.
 
     Raises:
         InputError: If the files cannot be read, or if neither they nor `rate` give a rate.
@@ -79,8 +80,8 @@ def inspect_with(path: Path, options: dict[str, Any], plot: Path | None = None) 
         raise InputError(f"{name} chooses among what was read, and inspect shows it all. Remove it.")
     if plot:
         check_target(plot, PLOT_SUFFIXES)
-    dataset, guesses = starter.guess_dataset(path, options)
-    found = Inspection(starter.inspect(dataset, guesses, needs_labels=False), path)
+    dataset, guessed = starter.guess_dataset(path, options)
+    found = Inspection(starter.inspect(dataset, guessed, needs_labels=False), path)
     if plot:
         found.plot(plot)
     return found

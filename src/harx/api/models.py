@@ -2,6 +2,7 @@
 
 import warnings
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import replace
 from functools import cached_property
 from itertools import takewhile
@@ -17,22 +18,24 @@ from harx.chain.fitted import FittedChain
 from harx.chain.learn import Learner
 from harx.chain.plan import StreamPlan
 from harx.core.errors import HarxWarning, InputError, listing
+from harx.core.folders import replacing
 from harx.core.notes import Notes
 from harx.core.recordings import Recording
 from harx.engine import workers
 from harx.models import model as training
-from harx.models import model_file
-from harx.models.grouping import group
+from harx.models import model_file, study
 from harx.models.inputs import ArrayInput, TableInput
 from harx.models.predict import Labelled, label_all, label_table
 from harx.readers.files.listing import File, find, stem
 from harx.readers.formats import frames
+from harx.report import study as study_report
 from harx.report import timeline as timeline_report
 from harx.report.grids import Grid
 from harx.spec.load import SpecLike
 
 TABLE_SUFFIXES = (".csv", ".txt")
 PLOT_SUFFIXES = (".png",)
+REPORT_SUFFIXES = (".html", ".htm")
 _OWN_HEADERS = (b"start,end,activity,confidence", b"day,activity,minutes")
 
 
@@ -42,12 +45,15 @@ class Timeline(Displayed):
     Attributes:
         windows: A Polars frame with `start` and `end` in seconds, `activity` and `confidence`. If the recording has
             dates, the seconds count from the first window, and the column `time` has the date and time. If there are
-            several recordings, the column `recording` names them. If the table names its people, so does `subject`.
+            several recordings, the column `recording` names them. If the table or the pattern names people, so does
+            `subject`. Where the wearer's zone is known, `local_time` has the time with its offset.
         bouts: The same, with neighbouring windows of one activity merged.
         days: A Polars frame with the `minutes` of each `activity` on each `day`, which is a date if there are dates.
+            The activity `missing` has the rest of the day. A subject's recordings share their days.
         seconds: The time spent in each activity.
         notes: What was assumed of the samples, or done to them.
-        warnings: Files that were not labelled, and signs that the units are not those of training.
+        warnings: Files that were not labelled, and signs that the model does not fit the samples.
+        failures: Those warnings that are about a recording that could not be labelled.
 
     Example:
         >>> timeline = harx.train(spec).timeline(harx.load_dataset("simulated", seconds=4)[0])
@@ -55,12 +61,21 @@ class Timeline(Displayed):
         True
     """
 
-    def __init__(self, recordings: Sequence[Labelled], left_out: Sequence[str] = ()) -> None:
+    def __init__(
+        self,
+        recordings: Sequence[Labelled],
+        side_files: Sequence[str] = (),
+        failures: Sequence[str] = (),
+        notes_on_model: Sequence[str] = (),
+    ) -> None:
         self._recordings = recordings
+        self._not_labelled = [*failures, *side_files]
+        self._notes_on_model = notes_on_model
+        self.failures = list(failures)
         self.notes: list[str] = []
-        self.warnings = list(left_out)
+        self.warnings = list(self._not_labelled)
         for note in dict.fromkeys(note for recording in recordings for note in recording.notes):
-            concerned = [recording.whose.recording for recording in recordings if note in recording.notes]
+            concerned = [own.whose.subject or own.whose.recording for own in recordings if note in own.notes]
             whose = f"{listing(dict.fromkeys(concerned), 3)}: " if len(concerned) < len(recordings) else ""
             remarks = self.warnings if note.severity == "warning" else self.notes
             remarks.append(whose + note.sentence)
@@ -105,6 +120,16 @@ class Timeline(Displayed):
         """
         check_target(Path(path), PLOT_SUFFIXES)
         timeline_report.draw(Path(path), self._recordings)
+
+    def report(self, path: str | Path) -> None:
+        """Write a page with each person's days, wear time, gaps and warnings, as `harx predict --report` does.
+
+        path: An .html file.
+        """
+        check_target(Path(path), REPORT_SUFFIXES)
+        page = study_report.to_html(self._recordings, self._not_labelled, self._notes_on_model)
+        with replacing(Path(path)) as scratch:
+            scratch.write_text(page, encoding="utf-8")
 
     def grids(self) -> list[Grid]:
         return timeline_report.grids(self._recordings)
@@ -153,12 +178,13 @@ class Model:
     ) -> pl.DataFrame:
         """Label a recording, or a folder of them, as `harx predict` does.
 
-        data: A path, a list of paths, a pandas or Polars frame, a `Recording`, or an array of (samples, channels).
+        data: A path or a pattern, a list of them, a pandas or Polars frame, a `Recording`, or an array of
+            (samples, channels).
         rate: Samples a second, for data without a time column. Left out, the model's is assumed, with a warning.
         channels: The names of an array's columns. Left out, the model's are assumed, with a warning. For a table,
             names for all its columns in place of its own.
         options: How to read a table: parameters of the data set `files`, such as `time_unit="ms"`. `time_zone`
-            says whose midnights divide the days.
+            says whose midnights divide the days, and `jobs` how many recordings are labelled at a time.
 
         Returns:
             A Polars frame with a row for each window: `start`, `end`, `activity` and `confidence`. Whatever was assumed
@@ -182,6 +208,7 @@ class Model:
         self, data: Any, rate: float | None = None, channels: Sequence[str] | None = None, **options: Any
     ) -> Timeline:
         """As `predict`, with the same arguments, but with the bouts, the totals and the notes as well."""
+        jobs = options.pop("jobs", None)
         if rate is not None:
             options["rate"] = rate
         if isinstance(data, Recording):
@@ -196,11 +223,11 @@ class Model:
         if channels is not None:
             options["columns"] = list(channels)
         if _are_paths(data):
-            return self.label_files(files_at([data] if isinstance(data, str | Path) else data), options)
+            return self.label_files(files_at([data] if isinstance(data, str | Path) else data), options, jobs)
         reading, zone = labelling_options(options)
         notes = Notes()
         source = TableInput.of_frame(self._chain, data, "the frame", reading, notes)
-        return Timeline(label_table(self._plan, source, zone, notes))
+        return Timeline(label_table(self._plan, source, zone, notes), notes_on_model=self.notes)
 
     def stream(self, rate: float | None = None, channels: Sequence[str] | None = None, **options: Any) -> LiveStream:
         """Open a stream that labels samples as they arrive. The arguments are those of `predict` for an array.
@@ -220,23 +247,20 @@ class Model:
     def _plan(self) -> StreamPlan:
         return StreamPlan(self._chain)
 
-    def label_files(self, files: list[File], options: dict[str, Any]) -> Timeline:
+    def label_files(self, files: list[File], options: dict[str, Any], jobs: int | None = None) -> Timeline:
+        if jobs is not None and jobs < 1:
+            raise InputError(f"jobs is {jobs}. Give 1 or more, or leave it out to use every core.")
         reading, zone = labelling_options(options)
-        recordings, left_out = group(self._chain, files, reading)
-        labelled = []
-        for name, own in recordings.items():
-            notes = Notes()
-            labelled += label_table(
-                self._plan, TableInput.of_files(self._chain, own, reading, notes), zone, notes, name
-            )
-        return Timeline(labelled, left_out)
+        return Timeline(*study.label_files(self._plan, files, reading, zone, jobs), self.notes)
 
     def _label_array(self, samples: Any, channels: Sequence[str] | None, options: dict[str, Any]) -> Timeline:
         reading, _ = labelling_options(options)
         notes = Notes()
         source = ArrayInput(self._chain, reading.rate, channels, reading, notes)
         found = label_all(self._plan, [*source.push(samples), *source.close()], "the array", notes)
-        return Timeline([Labelled(whose, labels, None, tuple(notes)) for whose, labels in found.items()])
+        return Timeline(
+            [Labelled(whose, labels, None, tuple(notes)) for whose, labels in found.items()], notes_on_model=self.notes
+        )
 
 
 def _are_paths(data: Any) -> bool:
@@ -259,8 +283,9 @@ def files_at(paths: Sequence[str | Path]) -> list[File]:
 
 
 def _is_earlier_output(file: File) -> bool:
-    with file.open() as stream:
+    with suppress(InputError), file.open() as stream:  # A file that cannot be read is reported in its turn.
         return stream.read(max(map(len, _OWN_HEADERS))).startswith(_OWN_HEADERS)
+    return False
 
 
 def train(

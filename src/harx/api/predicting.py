@@ -5,12 +5,12 @@ from collections import defaultdict
 from collections.abc import Callable, Sequence
 from contextlib import ExitStack
 from dataclasses import dataclass
-from functools import cache
+from functools import cache, partial
 from pathlib import Path
 from typing import Any, BinaryIO
 
 from harx.api.arguments import check_target, labelling_options
-from harx.api.models import PLOT_SUFFIXES, TABLE_SUFFIXES, Model, Timeline, files_at
+from harx.api.models import PLOT_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, Model, Timeline, files_at
 from harx.chain.plan import StreamPlan
 from harx.core.errors import InputError, at
 from harx.core.notes import Note, Notes
@@ -31,11 +31,13 @@ class Outputs:
     bouts: bool
     days: Path | None
     plot: Path | None
+    report: Path | None
 
     def check(self, inputs: Sequence[str | Path]) -> None:
         if self.labels and self.days and self.labels.resolve() == self.days.resolve():
             raise InputError(f"{self.labels} would be written twice. Give --out and --days a file each.")
-        for path, suffixes in ((self.labels, TABLE_SUFFIXES), (self.days, TABLE_SUFFIXES), (self.plot, PLOT_SUFFIXES)):
+        tables = ((self.labels, TABLE_SUFFIXES), (self.days, TABLE_SUFFIXES))
+        for path, suffixes in (*tables, (self.plot, PLOT_SUFFIXES), (self.report, REPORT_SUFFIXES)):
             if path:
                 check_target(path, suffixes, inputs)
 
@@ -48,13 +50,15 @@ def is_live(paths: Sequence[Path]) -> bool:
     return bool(live)
 
 
-def label_paths(model_path: Path, paths: list[Path], options: dict[str, Any], outputs: Outputs) -> Timeline:
+def label_paths(
+    model_path: Path, paths: list[Path], options: dict[str, Any], outputs: Outputs, jobs: int | None
+) -> Timeline:
     if outputs.bouts and not outputs.labels:
         raise InputError("--bouts shapes the file that --out writes. Add --out labels.csv.")
     model = Model(model_file.load(model_path))
     files = files_at(paths)
     outputs.check([model_path, *paths, *(file.where for file in files)])
-    return model.label_files(files, options)
+    return model.label_files(files, options, jobs)
 
 
 def label_pipe(
@@ -67,7 +71,7 @@ def label_pipe(
 ) -> Timeline | None:
     """Write each row as it is decided: to `outputs.labels`, or else through `show_rows`.
 
-    The labels are held and returned only if the days or a plot are wanted. Otherwise memory stays flat.
+    The labels are held and returned only if the days, a plot or a report are wanted. Otherwise memory stays flat.
     """
     plan = StreamPlan(model_file.load(model_path))
     with at(str(model_path)):
@@ -82,15 +86,16 @@ def label_pipe(
         else:
             source = TableInput.of_pipe(plan.chain, opened.enter_context(path.open("rb")), str(path), reading, notes)
         write = _appending_to(outputs.labels, opened) if outputs.labels else show_rows
-        table = LiveTable(write, outputs.bouts, source.ids)
+        table = LiveTable(write, outputs.bouts, source.ids, partial(source.zones, zone))
         for whose, labels in Labeller(plan, notes, live=True).label(source.blocks(), source.where):
             table.add(whose, labels)
-            if outputs.days or outputs.plot:
+            if outputs.days or outputs.plot or outputs.report:
                 held[whose].append(labels)
         table.close()
-    zone = source.zone(zone)
-    recordings = [Labelled(whose, Labels.joined(parts), zone, notes=()) for whose, parts in held.items()]
-    return Timeline(recordings) if recordings else None
+    days_zone, local_zone = source.zones(zone)
+    clock = (days_zone, tuple(notes), local_zone, source.has_time_of_day)
+    recordings = [Labelled(whose, Labels.joined(parts), *clock) for whose, parts in held.items()]
+    return Timeline(recordings, notes_on_model=plan.chain.notes) if recordings else None
 
 
 def _appending_to(path: Path, opened: ExitStack) -> Callable[[str], None]:

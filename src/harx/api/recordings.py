@@ -1,6 +1,7 @@
 """read, load_dataset and init: from files, frames or a name to recordings, and to a first spec."""
 
-from collections.abc import Iterable, Iterator, Mapping
+import warnings
+from collections.abc import Callable, Iterable, Iterator, Mapping
 from dataclasses import replace
 from pathlib import Path
 from typing import Any
@@ -10,13 +11,14 @@ import numpy as np
 from harx.api.arguments import check_target, table_options
 from harx.api.display import Displayed
 from harx.chain.prepare import Preparer
-from harx.core.errors import InputError
+from harx.core.errors import HarxWarning, InputError
 from harx.core.folders import replacing
 from harx.core.recordings import Recording, RecordingIndex, Recordings
 from harx.experiments import starter
 from harx.readers.assemble import recordings_of_files
 from harx.readers.files.listing import file_of_frame
 from harx.readers.formats import frames
+from harx.readers.questions import OpenQuestionError, Question
 from harx.report import inspection, overview
 from harx.report.grids import Grid
 from harx.spec.experiment import make_step
@@ -48,8 +50,10 @@ def read(source: Any, **options: Any) -> Recordings:
             f"harx.read takes a path or a frame, not the type {type(source).__name__}. "
             "For an array, use harx.Recording.from_array."
         )
-    dataset, guesses = starter.guess_dataset(Path(source), options)
-    return replace(_stored(dataset), guesses=tuple(guesses))
+    dataset, guessed = starter.guess_dataset(Path(source), options)
+    for question in guessed.questions:
+        warnings.warn(f"{source} is read by the last of these answers. {question}", HarxWarning, stacklevel=2)
+    return replace(_stored(dataset), guesses=(*guessed.sentences, *map(str, guessed.questions)))
 
 
 def _joined(recordings: Iterable[Recording]) -> list[Recording]:
@@ -134,7 +138,8 @@ def init(path: str | Path, out: str | Path | None = None, *, force: bool = False
         A `Starter`, which is the spec.
 
     Raises:
-        InputError: If the files cannot be read or hold too little, or if `out` exists.
+        InputError: If the files cannot be read or hold too little, if `out` exists, or if harx has a question, such
+            as whether two folders are two people. Its message has a pattern for each answer.
 
     Example:
         >>> harx.init(my_data)["features"]
@@ -143,13 +148,21 @@ def init(path: str | Path, out: str | Path | None = None, *, force: bool = False
     return init_with(Path(path), None if out is None else Path(out), force, options)
 
 
-def init_with(path: Path, out: Path | None, force: bool, options: dict[str, Any]) -> Starter:
-    """As `init`, with options whose names may be those of its own arguments."""
+def init_with(
+    path: Path, out: Path | None, force: bool, options: dict[str, Any], ask: Callable[[Question], str] | None = None
+) -> Starter:
+    """As `init`, with options whose names may be those of its own arguments. `ask` gives the answer to a question."""
     if out is not None:
         check_target(out, (".yaml", ".yml"), [path])
         if out.exists() and not force:
             raise InputError(f"{out} exists. Give another name with --out, or replace it with --force.")
-    made = Starter(starter.propose(path, options), out or Path("harx.yaml"))
+    try:
+        proposal = starter.propose(path, options)
+    except OpenQuestionError as error:
+        if ask is None:
+            raise
+        proposal = starter.propose(Path(ask(error.question)), options)
+    made = Starter(proposal, out or Path("harx.yaml"))
     if out is not None:
         with replacing(out) as scratch:
             scratch.write_text(made.text, encoding="utf-8")

@@ -29,6 +29,7 @@ class FittedChain:
     # The channels with the units and the gravity that the training samples showed. Models of harx 0.1 lack it.
     shown: tuple[Channel, ...] | None = None
     settled: tuple[str, ...] = ()  # the channels of which the training samples agree on whether they have gravity
+    faults_in_training: tuple[str, ...] = ()  # as `AxisWatch.faults` gives them
     stage: Stage | None = None  # of a spec with a timeline
     detector: NoveltyDetector | None = None  # if that stage marks unknown motion
     layout: "TrainingLayout | None" = None  # of training files that the spec had to describe

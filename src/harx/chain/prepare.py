@@ -1,6 +1,7 @@
 """An Experiment -> Trials: its segments and splits, with everything checked before any long work."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cache as memoised
 from functools import cached_property
@@ -147,6 +148,10 @@ class Preparer:
         if step == unnarrowed:
             return whole
         dataset: Dataset = step.build()
+        unread = set(dataset.channels or ()) - {channel.name for channel in whole.recordings.channels}
+        if unread and "keep" in step.params:  # A channel that the spec names is read, whatever harx takes it for.
+            with suppress(InputError):
+                whole = self._read(unnarrowed.having(keep=(*(step.params["keep"] or ()), *sorted(unread))))
         key = digest(whole.key, Dataset.narrow, [step.params[name] for name in NARROWING], type(dataset))
         with at(step.where):
             narrowed = store.recordings(key, lambda: dataset.narrow(whole.recordings))

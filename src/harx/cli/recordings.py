@@ -22,7 +22,7 @@ def _with_remedies_for(command: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        if _REMEDY_IN_A_SPEC.search(str(error)):
+        if _REMEDY_IN_A_SPEC.search(str(error)) and not hasattr(error, "question"):
             hint = f"Give harx {command} a key as --set KEY=VALUE, and a pattern as its PATH."
             raise InputError(f"{error}\n{hint}") from None
         raise
@@ -59,9 +59,17 @@ def init(
     from harx.api.recordings import init_with
 
     with _with_remedies_for("init"):
-        starter = init_with(path, out, force, typed_options(changes or (), rate))
+        starter = init_with(path, out, force, typed_options(changes or (), rate), _ask if terminal.can_ask() else None)
     terminal.show_tables(starter.grids())
     terminal.say(f"Wrote {out}. Check what it says, and then: harx run {out}")
+
+
+def _ask(question: Any) -> str:
+    terminal.say(str(question))
+    numbers = [str(number) for number in range(1, len(question.answers) + 1)]
+    while (typed := typer.prompt(f"Which is right ({', '.join(numbers)})", err=True).strip()) not in numbers:
+        terminal.say("Type one of the numbers, or stop with Ctrl-C.")
+    return question.answers[int(typed) - 1]
 
 
 def train(
@@ -84,41 +92,55 @@ def predict(
     model: Annotated[Path, typer.Argument(metavar="MODEL", help="A file from harx train.")],
     files: Annotated[
         list[Path],
-        typer.Argument(metavar="FILE", help="A table, one for each sensor, a folder, or - for standard input."),
+        typer.Argument(
+            metavar="FILE",
+            help="A table, one for each sensor, a folder, a pattern with {subject}, or - for standard input.",
+        ),
     ],
     out: Annotated[Path | None, typer.Option(metavar="CSV", help="Where to write the labels.")] = None,
     bouts: Annotated[bool, typer.Option("--bouts", help="Merge neighbouring windows of one activity.")] = False,
     days: Annotated[Path | None, typer.Option(metavar="CSV", help="Write the minutes of each activity a day.")] = None,
     plot: Annotated[Path | None, typer.Option(metavar="PNG", help="Draw the timeline.")] = None,
+    report: Annotated[
+        Path | None, typer.Option(metavar="HTML", help="Write each person's days, wear time and gaps.")
+    ] = None,
     rate: Rate = None,
     changes: Reading = None,
+    jobs: Annotated[
+        int | None, typer.Option(metavar="N", min=1, help="Recordings at a time. Default: one for each core.")
+    ] = None,
 ) -> None:
     """Label new recordings and show the time spent in each activity, or label a stream as it arrives."""
     from harx.api.arguments import typed_options
     from harx.api.predicting import Outputs, is_live, label_paths, label_pipe
 
     options = typed_options(changes or (), rate)
-    outputs = Outputs(out, bouts, days, plot)
+    outputs = Outputs(out, bouts, days, plot, report)
     live = is_live(files)
     if live:
         timeline = label_pipe(model, files[0], options, outputs, terminal.show_rows, _say_note)
     else:
-        timeline = label_paths(model, files, options, outputs)
+        timeline = label_paths(model, files, options, outputs, jobs)
     if timeline is None:
         return
-    for note in timeline.notes:
-        terminal.say(f"note: {note}")
-    for warning in timeline.warnings:
-        terminal.say(f"warning: {warning}")
+    if not live:  # A stream's notes were said as they arose.
+        for warning in timeline.warnings:
+            terminal.say(f"{'error' if warning in timeline.failures else 'warning'}: {warning}")
+        for note in timeline.notes:
+            terminal.say(f"note: {note}")
     if out and not live:
         timeline.save(out, bouts)
     if days:
         timeline.save_days(days)
     if plot:
         timeline.plot(plot)
+    if report:
+        timeline.report(report)
     rows_are_on_standard_output = live and not out
     if not rows_are_on_standard_output:
         terminal.show_tables(timeline.grids())
+    if timeline.failures:
+        raise typer.Exit(1)
 
 
 def _say_note(note: Any) -> None:

@@ -70,6 +70,11 @@ def say(text: str) -> None:
         typer.echo(_harmless(text), err=True)
 
 
+def can_ask() -> bool:
+    """Whether a person is there to answer."""
+    return sys.stdin is not None and sys.stdin.isatty() and sys.stderr.isatty()
+
+
 def show_line(text: str) -> None:
     """A result that is never wrapped, so that a program can search for it."""
     typer.echo(_harmless(text))

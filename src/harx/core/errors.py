@@ -44,7 +44,8 @@ def at(where: str) -> Iterator[None]:
     try:
         yield
     except InputError as error:
-        raise InputError(f"{where}: {error}" if where else str(error)) from None
+        error.args = (f"{where}: {error}" if where else str(error),)
+        raise error from None
 
 
 def suggest(word: object, options: Iterable[str]) -> str:

@@ -1,10 +1,14 @@
 """What harx assumed or changed. A note is data, and no code reads its sentence."""
 
 from collections.abc import Callable, Iterable, Iterator
-from typing import Literal, Self
+from dataclasses import dataclass, field
+from typing import Literal, Self, TypeVar
+
+from harx.core.errors import listing
 
 # A caveat, such as that the data is simulated, must stand beside every number that it concerns.
 Severity = Literal["note", "warning", "caveat"]
+_Text = TypeVar("_Text", bound=str)
 
 
 class Note(str):
@@ -31,34 +35,55 @@ class Note(str):
         return note
 
 
+@dataclass
+class _Tally:
+    severity: Severity
+    count: int = 0
+    concerned: dict[str, None] = field(default_factory=dict)
+    people: dict[str, None] = field(default_factory=dict)
+
+
 class Notes:
-    """Counts notes as they arise. Iterating gives those that applied, in the order in which each was first added.
+    """Counts notes as they arise. Iterating gives those that applied: the warnings first, and then the others.
 
     listener: For a live stream, which has no end to wait for. It hears each note when that first applies.
     """
 
     def __init__(self, listener: Callable[[Note], None] | None = None) -> None:
-        self._notes: dict[tuple[str, str], Note] = {}
+        self._tallies: dict[tuple[str, str], _Tally] = {}
         self._listener = listener
+        self._person = ""
+        self._everyone: set[str] = set()
+
+    def turn_to(self, person: str) -> None:
+        """The notes that follow are about this person, or with "" about nobody. A note on only some names them."""
+        self._person = person
+        self._everyone.update(filter(None, [person]))
 
     def add(
         self, kind: str, sentence: str, count: int = 1, severity: Severity = "note", concerned: Iterable[str] = ()
     ) -> None:
-        """Count a note so many times more. Its total takes the place of any {} in the sentence."""
-        before = self._notes.get((kind, sentence), Note("", count=0))
-        total = before.count + count
-        everyone = dict.fromkeys([*before.concerned, *(concerned if count else ())])
-        note = Note(sentence.replace("{}", f"{total:,}", 1), kind, severity, total, everyone)
-        self._notes[kind, sentence] = note
-        if total and not before.count:
-            self.announce(note)
+        """Count a note so many times more. In the sentence, {} stands for its total and {who} for all `concerned`."""
+        tally = self._tallies.setdefault((kind, sentence), _Tally(severity))
+        if count:
+            tally.count += count
+            tally.concerned |= dict.fromkeys(concerned)
+            if self._person:
+                tally.people[self._person] = None
+            if self._listener and tally.count == count:
+                self._listener(self._note(kind, sentence))
 
     def warn(self, kind: str, sentence: str, count: int = 1, concerned: Iterable[str] = ()) -> None:
         self.add(kind, sentence, count, "warning", concerned)
 
     def include(self, other: "Notes") -> None:
         """Take over the notes of a second reading of the same rows, without counting any twice."""
-        self._notes = self._notes | other._notes
+        self._tallies |= other._tallies
+
+    def add_all(self, other: "Notes") -> None:
+        """Count the notes on other rows too."""
+        for (kind, sentence), tally in other._tallies.items():
+            self.add(kind, sentence, tally.count, tally.severity, tally.concerned)
 
     def announce(self, note: Note) -> None:
         """Tell the listener alone. The note is not kept, so an endless stream can have any number of them."""
@@ -67,7 +92,19 @@ class Notes:
 
     def count(self, *kinds: str) -> int:
         """How often the notes of these kinds applied."""
-        return sum(note.count for note in self._notes.values() if note.kind in kinds)
+        return sum(tally.count for (kind, _), tally in self._tallies.items() if kind in kinds)
 
     def __iter__(self) -> Iterator[Note]:
-        return (note for note in self._notes.values() if note.count)
+        return iter(worst_first(self._note(*name) for name, tally in self._tallies.items() if tally.count))
+
+    def _note(self, kind: str, sentence: str) -> Note:
+        tally = self._tallies[kind, sentence]
+        text = sentence.replace("{}", f"{tally.count:,}", 1).replace("{who}", listing(tally.concerned, 3), 1)
+        if 0 < len(tally.people) < len(self._everyone):
+            text += f" This concerns subject(s) {listing(tally.people)}."
+        return Note(text, kind, tally.severity, tally.count, [*tally.concerned, *tally.people])
+
+
+def worst_first(notes: Iterable[_Text]) -> list[_Text]:
+    """The warnings, and then the rest, each in their order. Plain text among them is no warning."""
+    return sorted(notes, key=lambda note: getattr(note, "severity", "note") != "warning")

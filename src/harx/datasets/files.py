@@ -9,7 +9,7 @@ from harx.core.errors import InputError
 from harx.core.recordings import Recording
 from harx.datasets.base import Dataset
 from harx.readers.devices import profiles
-from harx.readers.files.listing import find
+from harx.readers.files.listing import File, find
 from harx.readers.options import NO_COLUMN, RELATIVE, Labelling, Options, RelativePath
 
 if TYPE_CHECKING:
@@ -52,8 +52,15 @@ class Files(Dataset, Options, name="files"):
         for pattern in filter(None, (self.path, self.annotations)):
             files, skipped = find(pattern)
             total.update(repr([skipped, [(file.name, file.digest()) for file in files]]).encode())
+            total.update(repr(self._companions(files)).encode())
         total.update(repr([profile.model_dump_json() for profile in profiles.in_use(self)]).encode())
         return total.hexdigest()
+
+    def _companions(self, files: list[File]) -> list[str]:
+        """The text of the files in which devices keep facts about their recordings."""
+        one_in_each_folder = {file.name.rpartition("/")[0]: file for file in files}
+        known = profiles.in_use(self)
+        return [profile.companion_of(file) for file in one_in_each_folder.values() for profile in known]
 
     def read(self) -> Iterator[Recording]:
         return self.reading().recordings()

@@ -9,7 +9,7 @@ import numpy as np
 from harx.chain import tasks
 from harx.chain.matrix import Matrix
 from harx.chain.prepare import AS_SPECIFIED, UNSEEN, Trial
-from harx.core.notes import Note
+from harx.core.notes import Note, worst_first
 from harx.core.recordings import Recordings
 from harx.evaluation import metrics, uncertainty
 from harx.evaluation.summary import Summary
@@ -30,6 +30,7 @@ class Row:
     leaks: list[str]
     random: bool  # Another seed may give other scores.
     continuous: TimelineEvaluation | None = None  # if it has a timeline
+    copies: Sequence[Note] = ()  # a warning if two subjects hold the same samples
     outcomes: dict[str, Summary] = field(default_factory=dict)
     tied: dict[str, bool] = field(default_factory=dict)  # with the table's best, where there is a comparison
     failure: str = ""
@@ -88,7 +89,7 @@ class Row:
         """What a table that holds this row must say."""
         experiment = self.variant.experiment
         recordings = self.specified.segments.recordings
-        notes = [*recordings.notes, *self.specified.segments.notes]
+        notes = [*self.copies, *recordings.notes, *self.specified.segments.notes]
         for name in experiment.fits_on_all:
             notes.append(f"As specified, {name} is fitted on all the data, test labels included (fit_on: all).")
         if self.specified.scores_training_rows:
@@ -107,7 +108,7 @@ class Row:
             notes.append("There is one subject, so these scores are for that person alone, not for a new wearer.")
         for outcome in self.outcomes.values():
             notes += outcome.notes
-        return notes
+        return worst_first(notes)
 
 
 def caveats(rows: Iterable[Row]) -> list[str]:

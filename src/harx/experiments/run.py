@@ -22,6 +22,8 @@ from harx.spec.finish import classifiers
 from harx.spec.load import Spec
 from harx.spec.tables import BY_CLASS, Table, Variant
 
+_USERS_OWN = ("files", "memory")  # The copies in the public data sets are in their manual.
+
 
 def plan(spec: Spec, preparer: Preparer, learner: Learner) -> ScoredSpec:
     """Every row with its trials. Whatever is wrong with the input is raised here."""
@@ -44,6 +46,7 @@ def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learn
     _check_published(table, variant, len(activities))
     for trial in trials[AS_SPECIFIED]:
         learner.matrix(trial.experiment, trial.segments)  # A seed may draw a segment that is too short.
+    dataset = first.experiment.dataset
     continuous = None
     if first.experiment.timeline:
         windows = preparer.continuous_windows(first.experiment, first.experiment.timeline)
@@ -58,6 +61,7 @@ def _plan_row(table: Table, variant: Variant, finder: LeakFinder, learner: Learn
         leaks=list(finder.shares(first)),
         random=preparer.depends_on_seed(first.experiment),
         continuous=continuous,
+        copies=finder.copies(preparer.recordings(dataset)) if dataset.name in _USERS_OWN else [],
     )
 
 

@@ -2,21 +2,27 @@
 
 import os
 import re
+from collections.abc import Iterator
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any, NamedTuple
 
 import numpy as np
 
+from harx.chain.learn import Learner
 from harx.chain.prepare import Preparer
 from harx.core.errors import InputError, listing
+from harx.core.notes import worst_first
 from harx.core.recordings import RecordingIndex
 from harx.datasets.base import NARROWING
+from harx.engine import workers
+from harx.experiments.run import plan
 from harx.readers import guess, inspection
 from harx.readers.options import Labelling
+from harx.readers.questions import OpenQuestionError
 from harx.spec import source
 from harx.spec.experiment import make_step
-from harx.spec.load import FORMAT, bundled
+from harx.spec.load import FORMAT, bundled, load
 from harx.spec.write import one_line
 
 WINDOWS = (3.0, 2.0, 1.0, 0.5)  # seconds; the longest is taken that loses little of the data
@@ -33,6 +39,7 @@ _WILDCARD = re.compile(r"[*{]")  # where a pattern such as data/{subject}/*.csv 
 class WindowChoice(NamedTuple):
     length: str  # as a spec writes it
     counts: dict[str, int]  # by activity
+    reason: str  # why it is not the usual one, or ""
 
 
 class ProtocolChoice(NamedTuple):
@@ -84,6 +91,7 @@ class Proposal:
             *map(_comment, self.guesses),
             "dataset:",
             *(f"  {key}: {one_line(value)}" for key, value in dataset.items()),
+            *map(_comment, filter(None, [self.window.reason])),
             line("segmentation"),
             "",
             "# The recommended chain.",
@@ -98,22 +106,26 @@ class Proposal:
         return "\n".join(lines) + "\n"
 
 
-def guess_dataset(path: Path, given: dict[str, Any]) -> tuple[dict[str, Any], list[str]]:
-    """The `dataset` section for these files, and a sentence for each guess. `given` is what the user has settled."""
+def guess_dataset(path: Path, given: dict[str, Any]) -> tuple[dict[str, Any], guess.Guess]:
+    """The `dataset` section for these files, and what was guessed. `given` is what the user has settled."""
     # Options about spans are refused without annotations, which are yet to be found.
     about_tables = {key: value for key, value in given.items() if key not in Labelling._fields}
     options = make_step("dataset", {"name": "files", "path": str(path)} | about_tables).build()
-    guessed, guesses = guess.layout(path, options)
-    return {"name": "files"} | guessed | {"by_values": True} | given, guesses
+    guessed = guess.layout(path, options)
+    return {"name": "files"} | guessed.parameters | {"by_values": True} | given, guessed
 
 
-def inspect(dataset: dict[str, Any], guesses: list[str], needs_labels: bool) -> inspection.Findings:
-    return inspection.inspect(make_step("dataset", dataset).build().reading(needs_labels), guesses)
+def inspect(dataset: dict[str, Any], guessed: guess.Guess, needs_labels: bool) -> inspection.Findings:
+    reading = make_step("dataset", dataset).build().reading(needs_labels)
+    return inspection.inspect(reading, guessed.sentences, guessed.questions)
 
 
 def propose(path: Path, given: dict[str, Any]) -> Proposal:
-    dataset, guesses = guess_dataset(path, given)
-    findings = inspect(dataset, guesses, needs_labels=True)
+    dataset, guessed = guess_dataset(path, given)
+    if guessed.questions:
+        raise OpenQuestionError(str(path), guessed.questions[0])
+    guesses = guessed.sentences
+    findings = inspect(dataset, guessed, needs_labels=True)
     data = findings.index
     if given.keys() & NARROWING:
         data = RecordingIndex()
@@ -134,7 +146,26 @@ def propose(path: Path, given: dict[str, Any]) -> Proposal:
             f"{path}: it takes two activities with {FEWEST_WINDOWS} windows or more each, and there are "
             f"{found}. {' '.join([*guesses, *data.notes])}"
         )
-    return Proposal(path, findings, data, dataset, guesses, window, _choose_protocol(data, kept))
+    return _first_that_runs(
+        [Proposal(path, findings, data, dataset, guesses, window, own) for own in _protocols(data, kept)]
+    )
+
+
+def _first_that_runs(proposals: list[Proposal]) -> Proposal:
+    """Each is planned as `harx run` plans it, which also stores the recordings for that run."""
+    preparer = Preparer()
+    errors = []
+    for proposal in proposals:
+        try:
+            with workers.start(jobs=1) as pool:
+                (row,) = plan(load(proposal.spec()), preparer, Learner(pool)).rows
+        except InputError as error:
+            errors.append(error)
+        else:
+            proposal.findings.facts["notes"] = worst_first([*row.copies, *proposal.findings.facts["notes"]])
+            return proposal
+    reason = str(errors[0]).removeprefix("spec: ")
+    raise InputError(f"{proposals[0].path}: the recommended chain cannot be run on these recordings. {reason}")
 
 
 def run_lengths(data: RecordingIndex) -> dict[str, np.ndarray]:
@@ -149,32 +180,47 @@ def run_lengths(data: RecordingIndex) -> dict[str, np.ndarray]:
 def _choose_window(data: RecordingIndex) -> WindowChoice:
     runs = run_lengths(data)
     every_run = np.concatenate(list(runs.values()))
+    reasons = []
     for seconds in WINDOWS:
         length = max(SHORTEST_WINDOW, round(seconds * data.rate))
         step = round(length / 2)
         counts = {name: int(np.maximum(0, (lengths - length) // step + 1).sum()) for name, lengths in runs.items()}
-        keeps_most = every_run[every_run >= length].sum() >= KEPT_SHARE * every_run.sum()
-        if keeps_most and np.median(list(counts.values())) >= USUAL_WINDOWS:
+        kept_share = every_run[every_run >= length].sum() / every_run.sum()
+        usual_count = np.median(list(counts.values()))
+        if kept_share < KEPT_SHARE:
+            reasons.append(f"{1 - kept_share:.0%} of the labelled time lies in stretches too short for that")
+        elif usual_count < USUAL_WINDOWS:
+            reasons.append(f"a typical activity would have only {usual_count:.0f} of those")
+        else:
             break
     if length != round(seconds * data.rate):
         seconds = length / data.rate
-    return WindowChoice(f"{seconds:g}s", counts)
+    if seconds > WINDOWS[0]:
+        reasons = [f"a window needs {SHORTEST_WINDOW} samples"]
+    is_usual = seconds == WINDOWS[0]
+    reason = (
+        ""
+        if is_usual
+        else f"Windows are of {seconds:g} s, not the usual {WINDOWS[0]:g} s: {(reasons or ['the rate is low'])[0]}."
+    )
+    return WindowChoice(f"{seconds:g}s", counts, reason)
 
 
-def _choose_protocol(data: RecordingIndex, windows: dict[str, int]) -> ProtocolChoice:
-    """Hold out the largest unit that the data has several of. `windows` counts those of each activity."""
+def _protocols(data: RecordingIndex, windows: dict[str, int]) -> Iterator[ProtocolChoice]:
+    """Hold out the largest unit that the data has several of, or else the next. `windows` counts each activity's."""
     holding = {name: [e for e in data.entries if any(run.activity == name for run in e.runs)] for name in windows}
     subjects = len({entry.subject for entries in holding.values() for entry in entries})
     if subjects > 1:
         meaning = "Whole subjects are held out, so the score is what a new wearer can expect."
-        return ProtocolChoice({"name": "subject_kfold", "folds": min(MOST_FOLDS, subjects)}, meaning)
+        yield ProtocolChoice({"name": "subject_kfold", "folds": min(MOST_FOLDS, subjects)}, meaning)
+        return
     alone = "With one subject, {} are held out: the score is for this person on {} occasion, not for anyone else."
     fewest_recordings = min(len(entries) for entries in holding.values())
     if fewest_recordings > 1:
         cv = {"name": "recording_kfold", "folds": min(MOST_FOLDS, fewest_recordings)}
-        return ProtocolChoice(cv, alone.format("whole recordings", "another"))
+        yield ProtocolChoice(cv, alone.format("whole recordings", "another"))
     cv = {"name": "time_blocks", "folds": min(MOST_FOLDS, *windows.values())}
-    return ProtocolChoice(cv, alone.format("blocks of time", "this"))
+    yield ProtocolChoice(cv, alone.format("blocks of time", "this"))
 
 
 def _comment(text: str) -> str:

@@ -16,11 +16,13 @@ from harx.core.errors import InputError, at, listing
 from harx.core.notes import Notes
 from harx.core.recordings import as_floats, checked_array
 from harx.core.units import LARGEST_READING
+from harx.models import misfit
 from harx.models.pairing import Pairing, candidates
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, file_of_frame, stem
 from harx.readers.formats import frames
 from harx.readers.formats.cells import BLOCK_ROWS
+from harx.readers.formats.dialect import NotARecordingError
 from harx.readers.joining.gaps import Rows
 from harx.readers.joining.grid import GridBlock, RegularGrid, look_ahead
 from harx.readers.joining.parts import options_used, warn_of_idle_options
@@ -30,7 +32,8 @@ from harx.readers.pipe import NumberedRows, Pipe
 from harx.readers.tables import evidence
 from harx.readers.tables.columns import ID_ROLES, is_listed
 from harx.readers.tables.measures import channels_of
-from harx.readers.tables.table import RecordingRows, SensorTable
+from harx.readers.tables.order import RecordingRows
+from harx.readers.tables.table import SensorTable
 
 BETWEEN_WORDS = re.compile(r"[-_.]")  # in a file's name, such as acc_exp01-user01
 
@@ -59,6 +62,7 @@ class TableInput:
         self, model: FittedChain, tables: Sequence[SensorTable], where: str, options: Options, notes: Notes
     ) -> None:
         self.where = where
+        self._model = model
         self._rate = model.rate
         self._options = options
         self._grid_options = tables[0].options  # with those that the model remembers
@@ -116,11 +120,16 @@ class TableInput:
             names, grid = grids[recording]
             row_rate = self._row_rates[sensor]
             time = rows.time / row_rate if row_rate else rows.time
-            yield from _for_model(grid.push(Rows(time, rows.values), sensor), self._pairing, *names)
+            yield from self._on_grid(grid.push(Rows(time, rows.values), sensor, rows.follows_break), grid, names)
         for names, grid in grids.values():
-            yield from _for_model(grid.close(), self._pairing, *names)
+            yield from self._on_grid(grid.close(), grid, names)
         used = set().union(*map(options_used, self._columns))
         warn_of_idle_options(self._options, used, self._notes)
+
+    def _on_grid(self, blocks: list[GridBlock], grid: RegularGrid, names: tuple[str, str]) -> list[SampleBlock]:
+        if blocks and blocks[0].opens:
+            misfit.warn_of_low_rate(self._model, grid.fastest_rate, self._notes)
+        return _for_model(blocks, self._pairing, *names)
 
     def _rows(self) -> Iterator[NumberedRows]:
         """Blocks of rows, each with the number of its sensor. None stands for a bad line of a pipe."""
@@ -140,20 +149,23 @@ class TableInput:
                 )
             yield rows
 
-    def zone(self, asked: tzinfo | None) -> tzinfo | None:
-        """Once a block has been read: whose midnights divide the days, if the clock is UTC and not a wall's."""
+    @property
+    def has_time_of_day(self) -> bool:
+        return next(iter(self._columns)).clock.has_time_of_day
+
+    def zones(self, asked: tzinfo | None) -> tuple[tzinfo | None, tzinfo | None]:
+        """Once a block has been read: whose midnights divide the days if the clock is UTC, and the wearer's zone."""
         clock = next(iter(self._columns)).clock
-        counts_from_1970 = clock.unit not in ("", "days")
-        if clock.zones or counts_from_1970:
-            zone = asked or min(clock.zones, key=str, default=UTC)
-            if len(clock.zones) > 1 and not asked:
-                sentence = f"The times change their offset, and days are counted in {zone}. Set time_zone."
-                self._notes.add("zone_changes", sentence)
-            return zone
-        if asked:
-            sentence = "The times state no zone, so days end at their own midnight, and time_zone has no effect."
-            self._notes.add("idle_option", sentence)
-        return None
+        stated = next(iter(clock.zones)) if len(clock.zones) == 1 else None
+        if not clock.is_utc:
+            if asked:
+                self._notes.add("wall_clock", f"The times state no zone, and are taken to be in {asked}.")
+            return None, asked
+        zone = asked or min(clock.zones, key=str, default=UTC)
+        if len(clock.zones) > 1 and not asked:
+            sentence = f"The times change their offset, and days are counted in {zone}. Set time_zone."
+            self._notes.add("zone_changes", sentence)
+        return zone, asked or stated
 
 
 class ArrayInput:
@@ -189,6 +201,7 @@ class ArrayInput:
             wanted = {i: name for i, name in enumerate(self._headings) if not is_listed(name, options.ignore)}
             self._channels, self._reasons = channels_of(wanted, options)
         warn_of_idle_options(options, set(), notes)
+        misfit.warn_of_low_rate(model, self._rate, notes)
         self.delay = look_ahead(self._rate, model.rate)
         self._grid = RegularGrid("the array", model.rate, [self._rate], options, notes)
         self._rows_pushed = 0
@@ -269,7 +282,7 @@ def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: 
     files, _ = recognition.recognise(list(files), options)
     if len(files) > 1:
         named = [file if "sensor" in file.fields else _named_for_sensor(file) for file in files]
-        tables = [table for file in named for table in recognition.tables(file, options, notes)]
+        tables = _tables_of_each(named, options, notes)
         for table in tables:
             _name_by_position(table, model.channels)
         return tables
@@ -280,6 +293,22 @@ def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: 
         own = _named_for_sensor(files[0])
         if is_sensor(own.fields["sensor"]):
             return list(recognition.tables(own, options, notes))
+    return tables
+
+
+def _tables_of_each(files: list[File], options: Options, notes: Notes) -> list[SensorTable]:
+    """Beside the sensors' files there may be one without samples, such as the battery's."""
+    tables, refusals = [], []
+    for file in files:
+        try:
+            tables += recognition.tables(file, options, notes)
+        except NotARecordingError as error:
+            refusals.append(error)
+            notes.add(
+                "no_samples", "{} file(s) hold no table of samples, and are skipped: {who}.", concerned=[file.where]
+            )
+    if not tables:
+        raise refusals[0]
     return tables
 
 
@@ -295,6 +324,6 @@ def _name_by_position(table: SensorTable, wanted: Sequence[Channel]) -> None:
 
 def _named_for_sensor(file: File) -> File:
     """The file as one sensor's, which a word of its name says."""
-    name = stem(file.name).rpartition("/")[2]
+    name = stem(file.first_name).rpartition("/")[2]
     sensor = next((word for word in BETWEEN_WORDS.split(name) if is_sensor(word)), name)
-    return replace(file, fields={"sensor": sensor})
+    return replace(file, fields=file.fields | {"sensor": sensor})

@@ -14,6 +14,7 @@ from harx.chain.staging import NestedFold, fit_nested, novelty_methods_for
 from harx.core.recordings import Recordings
 from harx.datasets.files import Files
 from harx.engine.workers import Failure
+from harx.models.misfit import AxisWatch
 from harx.readers.layout import TrainingLayout
 from harx.readers.tables import evidence
 from harx.spec.experiment import Experiment
@@ -57,10 +58,14 @@ def train(experiment: Experiment, preparer: Preparer, learner: Learner) -> Fitte
     disputed = evidence.disputed(raw.channels, samples)
     judged = evidence.judged(raw.channels, samples, varied=True)
     dataset = experiment.dataset.build()
+    levels = np.sqrt(squares / raw.offsets[-1]).tolist()
+    watch = AxisWatch(raw.channels, levels)
+    watch.push(samples)
     return FittedChain(
         rate=raw.rate,
         channels=raw.channels,
-        levels=np.sqrt(squares / raw.offsets[-1]).tolist(),
+        levels=levels,
+        faults_in_training=tuple(watch.faults()),
         preprocess=experiment.preprocess,
         segmentation=sliding_for(experiment.segmentation, segments),
         features=fold.experiment.features,  # Tuning may have chosen others.

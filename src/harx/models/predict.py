@@ -1,9 +1,11 @@
 """A model and some input -> its labels. Each person's samples go through a stream of their own."""
 
-from collections import defaultdict
+from collections import Counter, defaultdict
 from collections.abc import Iterable, Iterator
+from contextlib import ExitStack
 from dataclasses import dataclass
 from datetime import tzinfo
+from functools import partial
 from itertools import chain
 from typing import NamedTuple
 
@@ -15,9 +17,10 @@ from harx.chain.stream import Stream
 from harx.core import progress
 from harx.core.errors import InputError
 from harx.core.notes import Note, Notes
+from harx.models import misfit
 from harx.models.inputs import SampleBlock, TableInput
 from harx.readers.tables.evidence import size_warnings
-from harx.timeline.labels import Labels
+from harx.timeline.labels import NOT_WORN, Labels
 
 LIVE_UNIT_SECONDS = 30  # of samples, by which the units of a live stream are judged
 
@@ -40,12 +43,14 @@ class Labelled:
     labels: Labels
     zone: tzinfo | None  # of its days, if its clock is UTC; None if it is a clock on the wall
     notes: tuple[Note, ...]
+    local_zone: tzinfo | None = None  # of the wearer, if the file or the user states it
+    has_time_of_day: bool = False  # Its clock has no date, and counts from a midnight.
 
 
 class Labeller:
-    """Sends each block of samples to the stream of its subject and recording, and watches the samples' units.
+    """Sends each block of samples to the stream of its subject and recording, and watches whether the model fits.
 
-    live: The input may never end, so its units are judged by its beginning.
+    live: The input may never end, so it is judged by its beginning.
     """
 
     def __init__(self, plan: StreamPlan, notes: Notes, live: bool) -> None:
@@ -54,6 +59,9 @@ class Labeller:
         self._streams: dict[Whose, Stream] = {}
         self._squares = np.zeros(len(plan.chain.channels))
         self._samples = 0
+        self._axes: dict[Whose, misfit.AxisWatch] = defaultdict(
+            partial(misfit.AxisWatch, plan.chain.channels, plan.chain.levels)
+        )
         self._samples_to_judge = LIVE_UNIT_SECONDS * plan.chain.rate if live else np.inf
         if plan.wants_wear and not plan.wear_channels:
             note = "Nothing is marked not_worn: the model has no three-axis accelerometer whose unit is known."
@@ -61,8 +69,8 @@ class Labeller:
 
     def push(self, blocks: Iterable[SampleBlock]) -> Iterator[tuple[Whose, Labels]]:
         for block in blocks:
-            self._watch_units(block.samples)
             whose = Whose(block.trial, block.subject)
+            self._watch(whose, block.samples)
             if whose not in self._streams:
                 self._streams[whose] = Stream(self._plan, self._notes)
             for labels in self._streams[whose].push(block.samples, block.start, block.opens):
@@ -73,7 +81,7 @@ class Labeller:
             for labels in stream.close():
                 yield whose, labels
         if 0 < self._samples < self._samples_to_judge:
-            self._judge_units()
+            self._judge()
 
     def label(self, blocks: Iterable[SampleBlock], where: str) -> Iterator[tuple[Whose, Labels]]:
         """Push all the blocks, and close."""
@@ -85,37 +93,56 @@ class Labeller:
             problem = f"{where}: no stretch of it is as long as one window. Check its rate and its gaps."
             raise InputError(" ".join([problem, *self._notes]))
 
-    def _watch_units(self, samples: np.ndarray) -> None:
+    def _watch(self, whose: Whose, samples: np.ndarray) -> None:
         if self._samples < self._samples_to_judge:
+            self._axes[whose].push(samples)
             self._squares += np.einsum("sc,sc->c", samples, samples)
             self._samples += len(samples)
             if self._samples >= self._samples_to_judge:
-                self._judge_units()
+                self._judge()
 
-    def _judge_units(self) -> None:
+    def _judge(self) -> None:
         fitted = self._plan.chain
         for warning in size_warnings(fitted.channels, self._squares / self._samples, np.square(fitted.levels)):
             self._notes.warn("unit_suspect", warning)
+        for whose, watch in self._axes.items():
+            self._notes.turn_to(whose.subject)
+            misfit.warn_of_axes(fitted, watch, self._notes)
+        self._notes.turn_to("")
 
 
-def label_all(plan: StreamPlan, blocks: Iterable[SampleBlock], where: str, notes: Notes) -> dict[Whose, Labels]:
-    """For an input that has an end."""
+def label_all(
+    plan: StreamPlan, blocks: Iterable[SampleBlock], where: str, notes: Notes, shows_progress: bool = True
+) -> dict[Whose, Labels]:
+    """For an input that has an end. One of many shows no progress, and leaves the limit on threads to its caller."""
     parts = defaultdict(list)
-    with threadpool_limits(1), progress.track("Labelling", None) as advance:
+    with ExitStack() as stack:
+        advance = None
+        if shows_progress:
+            stack.enter_context(threadpool_limits(1))
+            advance = stack.enter_context(progress.track("Labelling", None))
         for whose, labels in Labeller(plan, notes, live=False).label(blocks, where):
             parts[whose].append(labels)
-            advance(len(labels))
-    return {whose: Labels.joined(own) for whose, own in parts.items()}
+            if advance:
+                advance(len(labels))
+    found = {whose: Labels.joined(own) for whose, own in parts.items()}
+    for whose, labels in found.items():
+        windows = Counter(labels.activities[code] for code in labels.activity.tolist())
+        del windows[NOT_WORN]
+        notes.turn_to(whose.subject)
+        misfit.warn_of_unknown(plan.chain, windows, notes)
+    notes.turn_to("")
+    return found
 
 
 def label_table(
-    plan: StreamPlan, source: TableInput, zone: tzinfo | None, notes: Notes, name: str = ""
+    plan: StreamPlan, source: TableInput, zone: tzinfo | None, notes: Notes, name: str = "", shows_progress: bool = True
 ) -> list[Labelled]:
     """`zone` is the one that the user asks for. `name` is the table's, if it is one of several."""
-    found = label_all(plan, source.blocks(), source.where, notes)
-    zone = source.zone(zone)
+    found = label_all(plan, source.blocks(), source.where, notes, shows_progress)
+    days_zone, local_zone = source.zones(zone)
     labelled = []
     for whose, labels in found.items():
-        recording = "/".join(filter(None, [name, whose.recording]))
-        labelled.append(Labelled(Whose(recording, whose.subject), labels, zone, tuple(notes)))
+        whose = whose._replace(recording="/".join(filter(None, [name, whose.recording])))
+        labelled.append(Labelled(whose, labels, days_zone, tuple(notes), local_zone, source.has_time_of_day))
     return labelled

@@ -12,11 +12,14 @@ from typing import TypeVar
 
 import numpy as np
 
+from harx.core import progress
 from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
 from harx.core.recordings import Recording, Run, runs_of
+from harx.readers import folder
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, find
+from harx.readers.formats.dialect import NotARecordingError
 from harx.readers.joining import agreement
 from harx.readers.joining.grid import GridBlock, RegularGrid, in_time_order
 from harx.readers.joining.parts import Parts, RecordingId
@@ -85,36 +88,68 @@ class Reading:
                 else:
                     last = recording
         if last is None:
-            raise InputError(f"{self.where}: no whole row is left. List columns that are mostly empty under ignore.")
+            raise self._nothing_left()
+        self.notes.turn_to("")
         if self._labeller:
             self._labeller.finish()
         yield replace(last, notes=tuple(self.notes))
 
     def _first_pass(self) -> None:
-        files, left_out = recognition.recognise(self.files, self.options)
+        files, left_out = recognition.recognise(folder.decide(self.files, self.options, needs_rate=True), self.options)
         self.other_files |= left_out
         sentence = f"{{}} table(s) are not read as recordings: {listing(self.other_files, 3)}."
         self.notes.add("files_left_out", sentence, len(self.other_files))
+        copies = [file.name for file in self.files if file.copy_mark and file.name in left_out]
+        self.notes.add(
+            "copies", "{} file(s) are copies of others, and are read once: {who}.", len(copies), concerned=copies
+        )
         if self.annotations:
             for span in self.annotations.spans:
                 self.parts.activities.add(span.activity)
-        self.parts.read(files)
+        self._read_tables(files)
+        self.channels = agreement.channels(self.parts, self.options, self.notes)
         if self.needs_labels and not self.annotations:
             self.parts.require_labels()
-        self.channels = agreement.channels(self.parts, self.options, self.notes)
         self.rate = self.options.rate or agreement.rate(list(self.parts), self.options)
         if self.annotations:
             self._labeller = SpanLabeller(self.annotations, self.parts.by_recording, self.rate, self.notes)
+
+    def _read_tables(self, files: list[File]) -> None:
+        reader = folder.FolderReader(self.options, self.notes, len(files))
+        refusals = []
+        with progress.track("Reading files", len(files)) as advance:
+            for file in files:
+                try:
+                    for table, rows in reader.tables(file):
+                        self.parts.add_table(table, rows)
+                except NotARecordingError as error:
+                    refusals.append(error)
+                    self.other_files[file.name] = "it holds no table of samples"
+                    sentence = "{} file(s) hold no table of samples, and are skipped: {who}."
+                    self.notes.warn("no_samples", sentence, concerned=[file.where])
+                advance(1)
+        if refusals and not self.parts.by_recording:
+            raise refusals[0]
+
+    def _nothing_left(self) -> InputError:
+        shares = {signal.channel.name: signal.missing / part.rows for part in self.parts for signal in part.signals}
+        emptiest = [name for name in sorted(shares, key=lambda name: -shares[name]) if shares[name]]
+        return InputError(
+            f"{self.where}: no row has a value in every channel. List the columns that are mostly empty under ignore. "
+            f"The emptiest are {listing(emptiest)}."
+        )
 
     def _recordings_of(self, recording_id: RecordingId) -> Iterator[Recording]:
         """Where gaps split a recording, its pieces are numbered: "walk #1", "walk #2"."""
         sensors = self.parts.by_recording[recording_id]
         subject = self.parts.subjects.usual(recording_id.subject)
+        self.notes.turn_to(subject)
         subject_in_name = subject if sensors[0].has_subject_column else ""
         name = " ".join(filter(None, (recording_id.name, subject_in_name, recording_id.trial)))
         channels = tuple(common.channel for common in self.channels)
         keys_as_read = [key(channel.name) for sensor in sensors for channel in sensor.channels]
-        columns = [keys_as_read.index(key(channel.name)) for channel in channels]
+        place_as_read = {name: place for place, name in enumerate(keys_as_read)}
+        columns = [place_as_read[key(channel.name)] for channel in channels]
 
         piece_number = 0
         for block, following in _with_next(_merged(self._on_grid(recording_id))):
@@ -136,8 +171,8 @@ class Reading:
         sensors = self.parts.by_recording[recording_id]
         row_rates = [None if sensor.timed else self.rate for sensor in sensors]
         grid = RegularGrid(sensors[0].file.where, self.rate, row_rates, self.options, self.notes)
-        for rows, number in in_time_order(self.parts.blocks(sensor, self.rate) for sensor in sensors):
-            yield from grid.push(rows, number)
+        for rows, number, follows_break in in_time_order(self.parts.blocks(sensor, self.rate) for sensor in sensors):
+            yield from grid.push(rows, number, follows_break)
         yield from grid.close()
 
     def _runs(self, recording_id: RecordingId, block: GridBlock) -> tuple[Run, ...]:

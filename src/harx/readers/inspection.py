@@ -11,6 +11,7 @@ from harx.core.channels import Channel
 from harx.core.recordings import Recording, RecordingIndex
 from harx.readers.assemble import Reading
 from harx.readers.joining.agreement import Shared
+from harx.readers.questions import Question
 from harx.readers.tables import evidence
 
 PREVIEW_POINTS = 4000
@@ -36,7 +37,7 @@ class Findings:
     preview: Preview
 
 
-def inspect(reading: Reading, guesses: list[str]) -> Findings:
+def inspect(reading: Reading, guesses: list[str], questions: list[Question]) -> Findings:
     """Reads every sample, and keeps only the preview."""
     index = RecordingIndex()
     thinned = []
@@ -61,7 +62,7 @@ def inspect(reading: Reading, guesses: list[str]) -> Findings:
         "seconds": index.offsets[-1] / reading.rate,
         "recordings": len(index.entries),
         "subjects": list(index.subjects),
-        "gaps": reading.notes.count("gap", "restart"),
+        "gaps": max(reading.notes.count("gap", "restart"), len(index.entries) - len(reading.parts.by_recording)),
         "labels": {name: labelled[name] / reading.rate for name in index.activities()} or None,
         "channels": [
             _described(shared, judged)
@@ -71,6 +72,7 @@ def inspect(reading: Reading, guesses: list[str]) -> Findings:
         "files_left_out": [{"file": name, "reason": why} for name, why in reading.other_files.items()],
         "guesses": guesses,
         "notes": list(index.notes),
+        "questions": [question._asdict() for question in questions],
     }
     seconds, low, high = (np.concatenate(arrays) for arrays in zip(*thinned, strict=True))
     return Findings(facts, index, Preview(index.entries[0], seconds, low, high))

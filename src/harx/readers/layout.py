@@ -10,9 +10,11 @@ from harx.core.notes import Notes
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File
 from harx.readers.formats.cells import Cells
+from harx.readers.guess import typical_table
 from harx.readers.joining.sampling import measured_rate
 from harx.readers.names import key, tidy
 from harx.readers.options import NO_COLUMN, Options
+from harx.readers.tables.order import is_newest_first
 
 _TEXT_OPTIONS = ("encoding", "separator", "decimal", "header_line", "first_line", "sheet", "device")
 _COLUMN_OPTIONS = ("time_column", "subject_column", "recording_column", "sensor_column")
@@ -41,9 +43,9 @@ class TrainingLayout:
         given = {name: value for name, value in given.items() if value != getattr(Options, name)}
         if options.profiles:  # The model cannot take the file of profiles with it.
             given.pop("device", None)
-        file = recognition.recognise(files, options)[0][0]
-        table = next(recognition.tables(file, options, Notes()))
-        next(table.read([]))
+        table = typical_table(recognition.recognise(files, options, by_sample=True)[0], options)
+        file = table.file
+        table.first_rows()
         if table.clock.unit == "samples":
             given |= {"time_unit": "samples", "rate": options.rate}
         if not given:
@@ -110,7 +112,10 @@ def _keys(headings: Sequence[str] | None) -> set[str]:
 def _clock_fits(file: File, asked: Options, remembered: dict[str, Any], rate: float) -> bool:
     with suppress(InputError):
         table = next(recognition.tables(file, asked.over(remembered), Notes()))
-        measured = measured_rate(next(table.read([])).time) if table.clock.has_column else None
+        rows = table.first_rows()
+        measured = None
+        if rows and table.clock.has_column:
+            measured = measured_rate(rows.time[::-1] if is_newest_first(rows.time) else rows.time)
         return measured is not None and 1 / _MOST_RATE_RATIO < measured / rate < _MOST_RATE_RATIO
     return False
 

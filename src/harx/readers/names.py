@@ -12,6 +12,10 @@ from harx.core.channels import Channel
 AXES = ("x", "y", "z")
 _NO_LABEL = ("", "nan", "na", "n/a", "#n/a", "null")
 
+# What a spreadsheet's row of sums is called.
+TOTALS = re.compile(r"(grand |sub-?)?totals?:?|sum|gesamt|summe", re.IGNORECASE)
+MOTION = ("acc", "body_acc", "gravity", "gyro", "mag")
+
 _UNIT_IN_BRACKETS = re.compile(r"\s*[(\[]([^)\]]*)[)\]]\s*$")  # the end of "Acc X (m/s²)" or "acc_x [g]"
 UNIT = r"[mµμun]?s|sec|secs|seconds?|m?g|m/s.{0,3}|m ?s\^?-2|(rad|deg|°)(/s)?|dps|[µμun]t|mv|hpa|bpm"
 _UNIT_AFTER_AXIS = re.compile(rf"(?<=[xyz])[ _]({UNIT})$", re.IGNORECASE)  # the end of "gyro_x_dps"
@@ -32,7 +36,8 @@ _MORE_SENSOR_WORDS = {
 }
 # Sensors that phones log and that `Channel.named` has no kind for: "Barometer", "Location GPS".
 _OTHER_SENSOR = re.compile(
-    r"orientation|barometer|pressure|location.*|compass|light|proximity|pedometer|heart ?rate|attitude", re.IGNORECASE
+    r"orientation|barometer|pressure|location.*|compass|light|proximity|battery|pedometer|heart ?rate|attitude",
+    re.IGNORECASE,
 )
 
 
@@ -51,6 +56,7 @@ def _split_off_unit(heading: str) -> tuple[str, str]:
     return (heading[: found.start()], found[1].strip()) if found else (heading, "")
 
 
+@cache
 def key(heading: str) -> str:
     """What two spellings of one name have in common: `Acc X (g)` and `accX` both give accx."""
     name, _ = name_and_unit(heading)
@@ -83,13 +89,13 @@ def is_sensor(text: str) -> bool:
     return bool(sensor_in(text) or _OTHER_SENSOR.fullmatch(split_camel_case(text)))
 
 
-def tidy(column: pl.Series) -> pl.Series:
-    """Labels and ids as text with single spaces, and "" for none. A spreadsheet's 3.0 is 3."""
+def tidy(column: pl.Series, of_people: bool = False) -> pl.Series:
+    """Labels and ids as text with single spaces, and "" for none. A spreadsheet's 3.0 is 3, and NA may be initials."""
     if column.dtype == pl.Duration:  # which Polars does not turn into text
         column = column.to_physical()
     text = column.cast(pl.String).fill_null("")
     spellings = text.filter(text.ne_missing(text.shift())).unique().to_list()  # Labels come in long runs.
-    tidied = [_tidy_label(spelling) for spelling in spellings]
+    tidied = [spelling if of_people and spelling == "NA" else _tidy_label(spelling) for spelling in spellings]
     return text if tidied == spellings else text.replace(spellings, tidied)
 
 

@@ -19,7 +19,8 @@ from harx.readers.files.listing import File
 from harx.readers.formats import arriving, cells
 from harx.readers.formats.cells import LINE, BadLineError
 from harx.readers.options import Options
-from harx.readers.tables.table import RecordingRows, SensorTable
+from harx.readers.tables.order import RecordingRows
+from harx.readers.tables.table import SensorTable
 
 _OPENING_LINES = (64, 128, 256, 512, 1024)  # Each is tried in turn, until the lines show enough.
 _ENOUGH_ROWS = 50  # of one recording
@@ -151,5 +152,5 @@ def _buffered(content: bytes) -> io.BufferedReader:
 def _with_clocks_settled(tables: list[SensorTable]) -> list[SensorTable]:
     """A single line does not show the unit of time or the order of day and month, so the first lines settle them."""
     for table in tables:
-        next(table.read([]), None)
+        table.first_rows()
     return tables

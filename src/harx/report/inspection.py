@@ -5,6 +5,7 @@ from typing import Any
 
 from harx.core.errors import listing
 from harx.core.folders import replacing
+from harx.core.notes import worst_first
 from harx.readers.inspection import Preview
 from harx.report import drawing
 from harx.report.grids import Cell, Grid, Number
@@ -25,7 +26,13 @@ def grids(facts: dict[str, Any], where: str) -> list[Grid]:
     if facts["labels"]:
         labels: list[list[Cell]] = [[name, Number(seconds, 1)] for name, seconds in facts["labels"].items()]
         found.append(Grid("labels", "Labels", ["Activity", "Seconds"], labels))
-    return [_overall(facts, where, [*facts["guesses"], *notes]), *found]
+    for question in facts["questions"]:
+        answers: list[list[Cell]] = [list(pair) for pair in zip(question["answers"], question["outcomes"], strict=True)]
+        remedy = (
+            "The tables above take the last answer. To choose, give its pattern, in quotes, in place of the folder."
+        )
+        found.append(Grid("question", question["text"], ["Answer", "What it gives"], answers, [remedy]))
+    return [_overall(facts, where, worst_first([*facts["guesses"], *notes])), *found]
 
 
 def _overall(facts: dict[str, Any], where: str, notes: list[str]) -> Grid:

@@ -1,11 +1,13 @@
 """The rows of `harx predict --out`, written one by one as a live stream decides them."""
 
 from collections.abc import Callable, Sequence
+from datetime import tzinfo
 
 import polars as pl
 
 from harx.models.predict import Whose
-from harx.report.timeline import csv_text, frame_of, origin_of
+from harx.report.days import origin_of
+from harx.report.timeline import csv_text, frame_of, with_local_time
 from harx.timeline.labels import Labels
 
 
@@ -14,9 +16,17 @@ class LiveTable:
 
     bouts: Write each bout when it ends, and not each window.
     ids: The input's columns among "recording" and "subject", which the rows repeat.
+    zones: Gives what `TableInput.zones` does.
     """
 
-    def __init__(self, write: Callable[[str], None], bouts: bool, ids: Sequence[str]) -> None:
+    def __init__(
+        self,
+        write: Callable[[str], None],
+        bouts: bool,
+        ids: Sequence[str],
+        zones: Callable[[], tuple[tzinfo | None, tzinfo | None]],
+    ) -> None:
+        self._zones = zones
         self._write = write
         self._bouts = bouts
         self._ids = [column for column in Whose._fields if column in ids]
@@ -44,6 +54,8 @@ class LiveTable:
         if not len(labels):
             return
         frame = frame_of(labels, self._origins[whose], {column: getattr(whose, column) for column in self._ids})
+        days_zone, local_zone = self._zones()
+        frame = with_local_time(frame, days_zone is not None, local_zone)
         is_first = self._header is None
         if self._header is None:
             self._header = frame.clear()

@@ -29,5 +29,5 @@ def of_proposal(proposal: Proposal) -> Grid:
         subjects = {entry.subject for entry in data.entries if any(run.activity == activity for run in entry.runs)}
         windows = proposal.window.counts[activity]
         rows.append([activity, Number(minutes, 1), Number(len(subjects), 0), Number(windows, 0)])
-    notes = [f"Window length: {proposal.window.length}.", proposal.protocol.meaning]
+    notes = [proposal.window.reason or f"Window length: {proposal.window.length}.", proposal.protocol.meaning]
     return Grid("found", "What the spec will score", ["Activity", "Minutes", "Subjects", "Windows"], rows, notes)

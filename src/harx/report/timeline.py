@@ -4,9 +4,8 @@ import csv
 import io
 from collections import Counter
 from collections.abc import Sequence
-from datetime import timedelta
+from datetime import UTC, datetime, timedelta, tzinfo
 from pathlib import Path
-from typing import NamedTuple
 
 import numpy as np
 import polars as pl
@@ -14,10 +13,10 @@ import polars as pl
 from harx.core.folders import replacing
 from harx.core.text import spreadsheet_text
 from harx.models.predict import Labelled, Whose
-from harx.readers.tables.clock import EPOCH
 from harx.report import drawing, timeline_drawing
+from harx.report.days import Day, days_of, origin_of
 from harx.report.grids import Cell, Grid, Number
-from harx.timeline.days import DAY, INSTANT, MOST_DAYS, calendar_days, seconds_between
+from harx.timeline.days import DAY
 from harx.timeline.labels import Labels
 
 DECIMALS = 4
@@ -29,25 +28,26 @@ SLOTS = 288  # across a picture of shares, which is five minutes each in a day
 MOST_STRIPS = 200
 
 
-class _Day(NamedTuple):
-    whose: Whose
-    name: str  # a date, or without a real clock "day 1" and so on
-    bouts: Labels  # of the whole recording
-    start: float
-    end: float
-
-    @property
-    def seconds(self) -> np.ndarray:
-        return seconds_between(self.bouts, np.array([self.start, self.end]))[0]
-
-
 def to_frame(recordings: Sequence[Labelled], bouts: bool) -> pl.DataFrame:
     """The columns `recording` and `subject` tell several apart."""
     frames = []
     for recording in recordings:
         labels = recording.labels.bouts() if bouts else recording.labels
-        frames.append(frame_of(labels, origin_of(labels), recording.whose.columns()))
+        frame = frame_of(labels, origin_of(labels), recording.whose.columns())
+        frames.append(with_local_time(frame, recording.zone is not None, recording.local_zone))
     return pl.concat(frames, how="diagonal")
+
+
+def with_local_time(frame: pl.DataFrame, is_utc: bool, zone: tzinfo | None) -> pl.DataFrame:
+    """If there is a column `time` and the wearer's zone is known, a last column has their time with its offset."""
+    if zone is None or "time" not in frame.columns:
+        return frame
+
+    def local(time: datetime) -> str:
+        zoned = time.replace(tzinfo=UTC).astimezone(zone) if is_utc else time.replace(tzinfo=zone)
+        return zoned.isoformat(timespec="milliseconds")
+
+    return frame.with_columns(local_time=pl.Series(list(map(local, frame["time"].to_list())), dtype=pl.String))
 
 
 def frame_of(labels: Labels, origin: float, whose: dict[str, str]) -> pl.DataFrame:
@@ -67,28 +67,14 @@ def frame_of(labels: Labels, origin: float, whose: dict[str, str]) -> pl.DataFra
 
 
 def days_frame(recordings: Sequence[Labelled]) -> pl.DataFrame:
-    """A row for each day and activity."""
+    """A row for each day and activity, and one for the day's minutes that are missing."""
     records = []
-    for day in _days(recordings):
-        for activity, minutes in zip(day.bouts.activities, rounded(day.seconds / 60), strict=True):
-            records.append({"day": day.name, "activity": activity, "minutes": minutes} | day.whose.columns())
+    for day in days_of(recordings):
+        for activity, minutes in day.minutes().items():
+            records.append(
+                {"day": day.name, "activity": activity, "minutes": round(minutes, DECIMALS)} | day.whose.columns()
+            )
     return pl.DataFrame(records, infer_schema_length=None)
-
-
-def _days(recordings: Sequence[Labelled]) -> list[_Day]:
-    days = []
-    for recording in recordings:
-        bouts = recording.labels.bouts()
-        if origin_of(bouts):
-            edges = {day.isoformat(): own for day, own in calendar_days(bouts, recording.zone).items()}
-        else:
-            first = bouts.start.min()
-            last = int((bouts.end.max() - INSTANT - first) // DAY)
-            with_bouts = np.unique((np.append(bouts.start, bouts.end - INSTANT) - first) // DAY).astype(int).tolist()
-            numbers = range(last + 1) if last < MOST_DAYS else with_bouts
-            edges = {f"day {n + 1}": (first + n * DAY, first + (n + 1) * DAY) for n in numbers}
-        days += [_Day(recording.whose, name, bouts, *own) for name, own in edges.items()]
-    return days
 
 
 def csv_text(frame: pl.DataFrame, header: bool = True) -> str:
@@ -110,21 +96,24 @@ def write_csv(path: Path, frame: pl.DataFrame) -> None:
 
 
 def draw(path: Path, recordings: Sequence[Labelled]) -> None:
+    with replacing(path) as scratch:
+        scratch.write_bytes(picture(recordings))
+
+
+def picture(recordings: Sequence[Labelled]) -> bytes:
     """One short recording has a row for each activity. Otherwise each day, or each short recording, has a strip."""
     every_bouts = [recording.labels.bouts() for recording in recordings]
     longest = max(bouts.end.max() - bouts.start.min() for bouts in every_bouts)
     if longest > LONGEST_IN_BOUTS:
-        png = _draw_strips(_days(recordings), "Hours", DAY, is_clock=bool(origin_of(every_bouts[0])))
-    elif len(recordings) > 1:
-        strips = [
-            _Day(recording.whose, "", bouts, bouts.start.min(), bouts.start.min() + longest)
-            for recording, bouts in zip(recordings, every_bouts, strict=True)
-        ]
-        png = _draw_strips(strips, _unit_for(longest), longest, is_clock=False)
-    else:
-        png = _draw_bouts(every_bouts[0])
-    with replacing(path) as scratch:
-        scratch.write_bytes(png)
+        is_clock = bool(origin_of(every_bouts[0])) or recordings[0].has_time_of_day
+        return _draw_strips(days_of(recordings), "Hours", DAY, is_clock)
+    if len(recordings) == 1:
+        return _draw_bouts(every_bouts[0])
+    strips = [
+        Day(recording.whose, "", [(bouts, bouts.start.min())], longest)
+        for recording, bouts in zip(recordings, every_bouts, strict=True)
+    ]
+    return _draw_strips(strips, _unit_for(longest), longest, is_clock=False)
 
 
 def _unit_for(length: float) -> str:
@@ -139,17 +128,16 @@ def _draw_bouts(bouts: Labels) -> bytes:
     return drawing.render(timeline_drawing.bouts, unit, by_activity)
 
 
-def _draw_strips(days: list[_Day], unit: str, length: float, is_clock: bool) -> bytes:
+def _draw_strips(days: list[Day], unit: str, length: float, is_clock: bool) -> bytes:
     strips = []
     for day in days[:MOST_STRIPS]:
-        edges = np.linspace(day.start, day.end, SLOTS + 1)
-        seconds = seconds_between(day.bouts, edges)
-        shares = seconds / np.maximum(edges[1] - edges[0], seconds.sum(axis=1, keepdims=True))
+        seconds = day.seconds_in_slots(SLOTS)
+        shares = seconds / np.maximum(day.length / SLOTS, seconds.sum(axis=1, keepdims=True))
         strips.append((" ".join(filter(None, [*day.whose, day.name])), shares.round(3).tolist()))
     label = "Time of day" if is_clock else f"{unit} from the start"
     if len(days) > MOST_STRIPS:
         label += f" (the first {MOST_STRIPS} of {len(days):,})"
-    return drawing.render(timeline_drawing.strips, label, length / UNITS[unit], days[0].bouts.activities, strips)
+    return drawing.render(timeline_drawing.strips, label, length / UNITS[unit], days[0].activities, strips)
 
 
 def seconds_spent(recordings: Sequence[Labelled]) -> dict[str, float]:
@@ -169,20 +157,20 @@ def grids(recordings: Sequence[Labelled]) -> list[Grid]:
         for name in longest_first
     ]
     totals = Grid("time", "Time in each activity", ["Activity", "Time", "Percent"], rows)
-    days = _days(recordings)
-    if len(days) < 2:
-        return [totals]
-    return [totals, _minutes_by_day(days, [name for name in longest_first if spent[name]], recordings)]
+    return [totals, minutes_by_day(recordings)] if len(days_of(recordings)) > 1 else [totals]
 
 
-def _minutes_by_day(days: list[_Day], activities: list[str], recordings: Sequence[Labelled]) -> Grid:
+def minutes_by_day(recordings: Sequence[Labelled]) -> Grid:
+    days = days_of(recordings)
+    spent = seconds_spent(recordings)
+    activities = [*sorted(filter(spent.get, spent), key=lambda name: -spent[name]), days[0].missing_mark]
     ids = [column for column in Whose._fields if any(getattr(day.whose, column) for day in days)]
     header = [*map(str.capitalize, ids), "Day"]
     rows: list[list[Cell]] = []
     for day in days:
-        minutes = dict(zip(day.bouts.activities, day.seconds / 60, strict=True))
+        minutes = day.minutes()
         naming = [*(getattr(day.whose, column) for column in ids), day.name]
-        rows.append([*naming, *(Number(minutes[name], 1) for name in activities)])
+        rows.append([*naming, *(Number(minutes.get(name, 0), 1) for name in activities)])
     zones = dict.fromkeys(str(each.zone) for each in recordings if each.zone and origin_of(each.labels))
     notes = [f"Days end at midnight in {' or '.join(zones)}. For another zone, set time_zone."] if zones else []
     return Grid("days", "Minutes a day", [*header, *activities], rows, notes, stub=len(header))
@@ -191,9 +179,3 @@ def _minutes_by_day(days: list[_Day], activities: list[str], recordings: Sequenc
 def rounded(values: np.ndarray) -> list[float]:
     """Python rounds in decimal, where NumPy may be off in the last place."""
     return [round(value, DECIMALS) for value in values.tolist()]
-
-
-def origin_of(labels: Labels) -> float:
-    """The first window's time if the clock counts from 1970, and otherwise 0."""
-    first = float(labels.start[0])
-    return first if EPOCH < first < 100 * EPOCH else 0.0

@@ -11,7 +11,7 @@ from harx.core.channels import Channel, triads
 from harx.timeline.pieces import slices
 
 DEVIATION = 0.013  # g
-RANGE = 0.05  # g
+RANGE = 0.15  # g
 STILL_AXES = 2  # of an accelerometer's three
 LONGEST_GAP = 60  # seconds without windows that a still hour may hold, as when a wireless link drops out
 
@@ -80,11 +80,8 @@ def _still_spans(summaries: np.ndarray, span: int) -> np.ndarray:
     mean, square, low, high = np.moveaxis(summaries, 2, 0)
     variance = _running_mean(square, span) - _running_mean(mean, span) ** 2
     extent = _running_maximum(high, span) + _running_maximum(-low, span)
-
-    def on_enough_axes(is_small: np.ndarray) -> np.ndarray:
-        return is_small.reshape(len(is_small), -1, 3).sum(axis=2) >= STILL_AXES
-
-    return (on_enough_axes(variance < DEVIATION**2) | on_enough_axes(extent < RANGE)).all(axis=1)
+    is_still = (variance < DEVIATION**2) & (extent < RANGE)
+    return (is_still.reshape(len(is_still), -1, 3).sum(axis=2) >= STILL_AXES).all(axis=1)
 
 
 def _running_mean(values: np.ndarray, span: int) -> np.ndarray:

@@ -6,6 +6,8 @@ from typing import NamedTuple
 import numpy as np
 
 from harx.chain.prepare import Preparer, Trial
+from harx.core.errors import listing
+from harx.core.notes import Note
 from harx.core.recordings import Recordings
 from harx.engine import cache
 from harx.engine.keys import digest
@@ -32,6 +34,7 @@ class LeakFinder:
     def __init__(self, preparer: Preparer) -> None:
         self.preparer = preparer
         self.streams = memoised(_streams)
+        self.copies = memoised(_copies)
 
     def places(self, trial: Trial) -> Places:
         # Filters change the ends of a recording, so the recordings are matched as they came.
@@ -65,3 +68,25 @@ class LeakFinder:
 def _streams(raw: Recordings) -> leakage.Streams:
     key = digest(leakage.streams, raw.digest, raw.offsets)
     return cache.get(key) or cache.put(key, leakage.streams(raw))
+
+
+def _copies(raw: Recordings) -> list[Note]:
+    """A warning if a recording of one subject repeats one of another."""
+    if len(raw.subjects) < 2:
+        return []
+    key = digest(leakage.duplicates, raw.digest, raw.offsets)
+    duplicates = cache.get(key)
+    if duplicates is None:
+        duplicates = cache.put(key, leakage.duplicates(raw, stream=np.arange(len(raw))))
+    pairs = [[raw.entries[number] for number in duplicate.recordings] for duplicate in duplicates]
+    pairs = [(first, second) for first, second in pairs if first.subject != second.subject]
+    if not pairs:
+        return []
+    people = dict.fromkeys(f"{first.subject} and {second.subject}" for first, second in pairs)
+    first, second = pairs[0]
+    sentence = (
+        f"subjects {listing(people)} hold the same samples, so a score for unseen subjects is too high. For example, "
+        f"{second.name} repeats {first.name}. Leave the copies out; harx audit lists them all."
+    )
+    concerned = dict.fromkeys(recording.subject for pair in pairs for recording in pair)
+    return [Note(sentence, "same_samples", "warning", len(pairs), concerned)]

@@ -2,6 +2,8 @@
 
 import re
 import warnings
+from contextlib import suppress
+from datetime import tzinfo
 from functools import cache
 from importlib.metadata import entry_points
 from pathlib import Path
@@ -12,11 +14,19 @@ from pydantic import BaseModel, BeforeValidator, ConfigDict, ValidationError
 
 from harx.core.component import Positive, parameters
 from harx.core.errors import HarxWarning, InputError, at, suggest
+from harx.readers.files.listing import File
 from harx.readers.options import NO_DEVICE, Options
 
 BUILT_IN = Path(__file__).parent
 ENTRY_POINTS = "harx.devices"
-_GROUPS = {"header": "columns", "rate": "rate", "start": "time", "sensor_in_name": "sensor"}  # that a pattern must have
+_GROUPS = {
+    "header": "columns",
+    "rate": "rate",
+    "start": "time",
+    "sensor_in_name": "sensor",
+    "zone": "zone",
+    "pauses": "time",
+}  # that a pattern must have
 _NOT_FOR_PROFILES = ("device", "profiles", "rate")  # of the options
 
 
@@ -47,6 +57,7 @@ class ChannelRule(_Declared):
 
     column: Pattern
     file: Pattern | None = None
+    companion: Pattern | None = None
     sensor: Literal["acc", "body_acc", "gravity", "gyro", "mag", "other"]
     unit: str = ""
 
@@ -63,6 +74,9 @@ class Profile(_Declared):
     header: Pattern | None = None
     rate: Pattern | None = None
     start: Pattern | None = None
+    companion: str = ""
+    zone: Pattern | None = None
+    pauses: Pattern | None = None
     clocks: tuple[ClockRule, ...] = ()
     channels: tuple[ChannelRule, ...] = ()
     ignore: dict[Pattern, str] = {}
@@ -74,11 +88,34 @@ class Profile(_Declared):
         tests = [(pattern, text) for pattern, text in ((self.file, path), (self.text, opening)) if pattern]
         return bool(tests) and all(pattern.search(text) for pattern, text in tests)
 
-    def rule_for(self, path: str, heading: str) -> ChannelRule | None:
+    def rule_for(self, file: File, heading: str) -> ChannelRule | None:
         for rule in self.channels:
-            if rule.column.fullmatch(heading) and (rule.file is None or rule.file.search(path)):
+            fits = rule.column.fullmatch(heading) and (rule.file is None or rule.file.search(file.first_where))
+            if fits and (rule.companion is None or rule.companion.search(self.companion_of(file))):
                 return rule
         return None
+
+    def companion_of(self, file: File) -> str:
+        """The text of the file in which the device keeps facts about the recording, or ""."""
+        return file.neighbour(self.companion) if self.companion else ""
+
+    def zone_of(self, file: File, banner: str) -> tzinfo | None:
+        found = self.zone.search(f"{banner}\n{self.companion_of(file)}") if self.zone else None
+        if found is None:
+            return None
+        from harx.readers.tables.clock import offset_in, zone_named  # It imports Polars, which a spec can do without.
+
+        with suppress(InputError):
+            return zone_named(found["zone"])
+        return None if "/" in found["zone"] else offset_in(found["zone"])
+
+    def pauses_of(self, file: File) -> list[float]:
+        """The times on the recording's clock at which it was paused."""
+        found = self.pauses.finditer(self.companion_of(file)) if self.pauses else ()
+        try:
+            return [float(pause["time"].replace(",", ".")) for pause in found]
+        except ValueError as error:
+            raise InputError(f"{self.companion} beside it has a pause that is not a time ({error}). Mend it.") from None
 
 
 def reason(reasons: dict[re.Pattern[str], str], name: str) -> str:

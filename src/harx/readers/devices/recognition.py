@@ -4,6 +4,7 @@ import re
 from collections import defaultdict
 from collections.abc import Iterator
 from dataclasses import replace
+from functools import partial
 from pathlib import PurePosixPath
 
 from harx.core.errors import InputError
@@ -12,6 +13,7 @@ from harx.readers import formats
 from harx.readers.devices import profiles
 from harx.readers.devices.profiles import Profile
 from harx.readers.files.listing import File, recording_name, stem
+from harx.readers.files.samples import judged_by_kind
 from harx.readers.formats import decoding
 from harx.readers.formats.cells import Cells
 from harx.readers.names import key
@@ -23,22 +25,39 @@ _OPENING_BYTES = 4096
 _ADDED_BY_SPREADSHEETS = re.compile(r'\A"?sep=.*|"')  # a first line of "sep=;", and quotes
 
 
-def recognise(files: list[File], options: Options) -> tuple[list[File], dict[str, str]]:
-    """The files to read, each with its profile and sensor; and the names of the others, each with the reason."""
+def recognise(files: list[File], options: Options, by_sample: bool = False) -> tuple[list[File], dict[str, str]]:
+    """The files to read, each with its profile and sensor; and the names of the others, each with the reason.
+
+    by_sample: Among many files that are named alike, look at only a few.
+    """
     known = profiles.in_use(options)
-    files = [_with_profile(file, known, options) for file in files]
+    left_out = _copies(files)
+    profile_of = partial(_profile_of, known=known, options=options)
+    found = judged_by_kind(files, profile_of) if by_sample else map(profile_of, files)
+    files = [
+        file if file.profile is own else replace(file, profile=own) for file, own in zip(files, found, strict=True)
+    ]
     in_folder: dict[str, dict[str, Profile]] = defaultdict(dict)
     for file in files:
         if file.profile:
             in_folder[_folder(file)][file.profile.name] = file.profile
-    left_out = {}
     for file in files:
         for profile in in_folder[_folder(file)].values():
-            why = profiles.reason(profile.other_files, PurePosixPath(file.name).name)
+            why = profiles.reason(profile.other_files, PurePosixPath(file.first_name).name)
             if why and not _is_asked_for(file, options):
                 left_out[file.name] = why
     kept = [file for file in files if file.name not in left_out]
     return (_with_sensors(kept), left_out) if kept else (files, {})
+
+
+def _copies(files: list[File]) -> dict[str, str]:
+    """A file that is named like a copy but differs from the first is a recording of its own."""
+    firsts = {file.name: file for file in files}
+    return {
+        file.name: f"it is a copy of {file.first_name}"
+        for file in files
+        if file.copy_mark and file.first_name in firsts and file.digest() == firsts[file.first_name].digest()
+    }
 
 
 def _is_asked_for(file: File, options: Options) -> bool:
@@ -53,26 +72,26 @@ def _folder(file: File) -> str:
     return file.where.replace("\\", "/").rpartition("/")[0]
 
 
-def _with_profile(file: File, known: list[Profile], options: Options) -> File:
+def _profile_of(file: File, known: list[Profile], options: Options) -> Profile | None:
     """Formats with named columns are recognised later, by their headings."""
     if options.device or not formats.is_text(file):
-        return replace(file, profile=known[0] if options.device and known else None)
+        return known[0] if options.device and known else None
     try:
         opening = next(decoding.blocks(file, options.encoding, _OPENING_BYTES, Notes()), b"").decode()
     except InputError:  # It is reported if the file is read.
-        return file
-    return replace(file, profile=_first_that_fits(known, file, opening))
+        return None
+    return _first_that_fits(known, file, opening)
 
 
 def _first_that_fits(known: list[Profile], file: File, opening: str) -> Profile | None:
     as_exported = _ADDED_BY_SPREADSHEETS.sub("", opening).lstrip("\n")
-    return next((profile for profile in known if profile.recognises(file.where, as_exported)), None)
+    return next((profile for profile in known if profile.recognises(file.first_where, as_exported)), None)
 
 
 def sensor_in_name(file: File) -> re.Match[str] | None:
     """Where the file's profile says that its name tells of the sensor."""
     pattern = file.profile.sensor_in_name if file.profile else None
-    return pattern.search(file.name) if pattern else None
+    return pattern.search(file.first_name) if pattern else None
 
 
 def _with_sensors(files: list[File]) -> list[File]:
@@ -81,7 +100,8 @@ def _with_sensors(files: list[File]) -> list[File]:
     for file in files:
         found = None if "sensor" in file.fields else sensor_in_name(file)
         if found:
-            recording = recording_name(file.name, found.span()) or PurePosixPath(_folder(file)).name
+            recording = recording_name(file.first_name, found.span()) or PurePosixPath(_folder(file)).name
+            recording = f"{recording} {file.copy_mark}".rstrip()
             file = replace(file, fields=file.fields | {"sensor": found["sensor"]}, recording=recording)
         named.append(file)
     joins_files = len({file.recording for file in named}) < len({file.recording for file in files})

@@ -128,9 +128,9 @@ class Archive:
     def _list_folder(self) -> _Openers:
         found: _Openers = {}
         for folder, _, names in os.walk(self.path, followlinks=True):
+            inside = Path(folder).relative_to(self.path).as_posix()
             for name in names:
-                path = Path(folder, name)
-                found[path.relative_to(self.path).as_posix()] = partial(path.open, "rb")
+                found[f"{inside}/{name}".removeprefix("./")] = partial(open, os.path.join(folder, name), "rb")  # noqa: PTH118
         return found
 
     def _list_zip(self, source: Path | IO[bytes], prefix: str) -> _Openers:

@@ -5,14 +5,16 @@ import io
 import re
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager
-from dataclasses import dataclass, field
+from dataclasses import dataclass, field, replace
 from functools import partial
 from pathlib import Path, PurePosixPath
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 from unicodedata import normalize
 
 from harx.core.errors import InputError, listing, suggest
 from harx.readers.files.archive import DAMAGE, Archive
+from harx.readers.files.copies import copy_mark, unmarked
+from harx.readers.files.path_words import DATE
 
 if TYPE_CHECKING:
     import polars as pl
@@ -46,6 +48,18 @@ _WILDCARD_MEANINGS = {"**/": "(?:.*/)?", "*": "[^/]*"} | {f"{{{name}}}": f"(?P<{
 _SENSOR_TOO = "/sensor/"  # stands for the first of two {sensor}, and can be no other piece of a pattern
 _WILDCARD_MEANINGS[_SENSOR_TOO] = "(?P<sensor_too>[^/]+?)"
 _ACTIVITY_WITHOUT_DIGITS = {"{activity}": r"(?P<activity>[^/\d]+)"}
+# While a pattern is matched, the marks inside a date stand as other characters, so that no field ends there.
+_DATE = re.compile(DATE)
+_HIDDEN_MARKS = str.maketrans("-_. ", "\ue000\ue001\ue002\ue003")
+_SHOWN_MARKS = {hidden: mark for mark, hidden in _HIDDEN_MARKS.items()}
+_LONGEST_COMPANION = 2**20  # bytes
+
+
+class Decisions(NamedTuple):
+    """What a sample of a folder's files has settled for all of them."""
+
+    headings: dict[int, tuple[str, ...]]  # for tables without a header, by their number of columns
+    month_first: bool = False
 
 
 @dataclass(frozen=True)
@@ -59,6 +73,27 @@ class File:
     recording: str = ""  # the name without its sensor and suffix
     profile: "Profile | None" = None  # of the device that wrote it, once `devices.recognise` has found one
     frame: "pl.DataFrame | None" = None  # of a table in memory, which has no bytes to open
+    copy_mark: str = ""  # such as "(1)", if there is a file of the same name without it
+    neighbours: Callable[[str], Callable[[], Any] | None] | None = None  # gives the opener for a path from its folder
+    decisions: Decisions = field(default_factory=lambda: Decisions({}))
+
+    @property
+    def first_name(self) -> str:
+        """Its name without any mark of a copy."""
+        return unmarked(self.name) if self.copy_mark else self.name
+
+    @property
+    def first_where(self) -> str:
+        """Its whole path, likewise."""
+        return unmarked(self.where) if self.copy_mark else self.where
+
+    def neighbour(self, name: str) -> str:
+        """The text of a small file in its folder, or "" if there is none."""
+        opener = self.neighbours(name) if self.neighbours else None
+        if opener is None:
+            return ""
+        with replace(self, opener=opener).open() as stream:
+            return stream.read(_LONGEST_COMPANION).decode("utf-8-sig", "replace").replace("\r", "")
 
     @contextmanager
     def open(self) -> Iterator[Any]:
@@ -111,21 +146,28 @@ def find(pattern: str, every_format: bool = False) -> tuple[list[File], list[str
         raise InputError(f"standard input: {_IS_A_PIPE}")
     root, below_root = _split_at_root(pattern)
     if root.is_file() and root.suffix.lower() != ".zip":
-        return [File(root.name, str(root), partial(root.open, "rb"), recording=stem(root.name))], []
+        beside = partial(_on_disk, root.parent)
+        return [File(root.name, str(root), partial(root.open, "rb"), recording=stem(root.name), neighbours=beside)], []
     if root.is_fifo() or root.is_char_device() or root.is_socket():
         raise InputError(f"{root}: {_IS_A_PIPE}")
     archive = Archive(root)
     tables = _tables_in(archive)
     expressions = _as_expressions(below_root)
     files, skipped = [], []
+    names = set(tables.values())
     for member, name in tables.items():
-        match = _first_match(expressions, name)
+        mark = copy_mark(name, names)
+        first_name = unmarked(name) if mark else name
+        match = _first_match(expressions, first_name) or (_first_match(expressions, name) if mark else None)
         named_outright = name == below_root
-        if match is None or (_NOT_DATA.search(name) and not named_outright):
+        if match is None or (_NOT_DATA.search(first_name) and not named_outright):
             skipped.append(name)
             continue
-        recording = _without_sensor(match) or root.resolve().stem
-        files.append(File(name, archive.where(member), archive.members[member], match.groupdict(), recording))
+        recording = f"{_without_sensor(match) or root.resolve().stem} {mark}".rstrip()
+        beside = partial(_in_archive, archive, member)
+        place = (name, archive.where(member), archive.members[member])
+        fields = {role: value.translate(_SHOWN_MARKS) for role, value in match.groupdict().items()}
+        files.append(File(*place, fields, recording, copy_mark=mark, neighbours=beside))
     if not every_format and any(is_plain_table(file.name) for file in files):
         skipped += [file.name for file in files if not is_plain_table(file.name)]
         files = [file for file in files if is_plain_table(file.name)]
@@ -133,6 +175,14 @@ def find(pattern: str, every_format: bool = False) -> tuple[list[File], list[str
         there = f"There are {listing(skipped, 4)}." if skipped else f"harx reads {listing(FORMATS, len(FORMATS))}."
         raise InputError(f"{pattern}: no table matches. {there}")
     return files, skipped
+
+
+def _on_disk(folder: Path, name: str) -> Callable[[], Any] | None:
+    return partial((folder / name).open, "rb") if (folder / name).is_file() else None
+
+
+def _in_archive(archive: Archive, member: str, name: str) -> Callable[[], Any] | None:
+    return archive.members.get(str(PurePosixPath(member).parent / name))
 
 
 def _split_at_root(pattern: str) -> tuple[Path, str]:
@@ -154,17 +204,19 @@ def _tables_in(archive: Archive) -> dict[str, str]:
     tables = {}
     for member in archive.members:
         if _KNOWN_SUFFIX.search(member) and not member.startswith(results):
-            path = PurePosixPath(member)
-            name = str(path.parent.parent / path.name) if _is_zipped_alone(archive, path) else member
+            *folders, own_name = member.split("/")
+            is_zipped_alone = folders and stem(folders[-1]) == stem(own_name) and _is_alone_in_zip(archive, folders)
+            name = "/".join([*folders[:-1], own_name]) if is_zipped_alone else member
             tables[member] = normalize("NFC", name)  # macOS stores an accent apart from its letter.
     return tables
 
 
-def _is_zipped_alone(archive: Archive, path: PurePosixPath) -> bool:
+def _is_alone_in_zip(archive: Archive, folders: list[str]) -> bool:
     """walk.csv, alone in walk.zip or walk.csv.zip, stands where its zip does."""
-    if stem(path.parent.name) != stem(path.name) or (archive.path / path.parent).is_dir():
+    folder = "/".join(folders)
+    if (archive.path / folder).is_dir():
         return False
-    return sum(member.startswith(f"{path.parent}/") for member in archive.members) == 1
+    return sum(member.startswith(f"{folder}/") for member in archive.members) == 1
 
 
 def _as_expressions(pattern: str) -> list[re.Pattern[str]]:
@@ -185,16 +237,19 @@ def _as_expressions(pattern: str) -> list[re.Pattern[str]]:
 
 
 def _first_match(expressions: list[re.Pattern[str]], name: str) -> re.Match[str] | None:
-    for expression in expressions:
-        if match := expression.fullmatch(name):
-            return match
+    """With each date taken whole, if the pattern allows."""
+    dates_whole = _DATE.sub(lambda date: date[0].translate(_HIDDEN_MARKS), name)
+    for text in dict.fromkeys([dates_whole, name]):
+        for expression in expressions:
+            if match := expression.fullmatch(text):
+                return match
     return None
 
 
 def _without_sensor(match: re.Match[str]) -> str:
     """What the files of one recording have in common: walk/gyro.csv and walk_acc.csv both give walk."""
     spans = [match.span(group) for group in ("sensor_too", "sensor") if group in match.groupdict()]
-    return recording_name(match.string, *spans)
+    return recording_name(match.string.translate(_SHOWN_MARKS), *spans)
 
 
 def recording_name(path: str, *sensor_spans: tuple[int, int]) -> str:

@@ -6,16 +6,8 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from harx.readers.files.listing import stem
+from harx.readers.files.path_words import ACTIVITY, DATE, GIVEN_NAME, MANNER, SUBJECT_ID, TRIAL_ID
 from harx.readers.names import is_sensor
-
-# How the names of activities begin: "walking", "fast jog", "upstairs". But "run_2" is a trial.
-ACTIVITY = (
-    r"(?<![a-z])(walk|wlk|run(?![-_ ]?\d)|jog|sit|stand|std|l[ay]y?ing|lie\b|(up|down)?stair|ups|dws|cycl|bik|jump|"
-    r"rest|sleep|still|idle|fall|squat|swim|driv|eat|drink|typ|writ|brush|climb|danc|row|push|lift|wav)"
-)
-SUBJECT_ID = r"(s|p|u|id|sub|subj|subject|user|participant|person|volunteer|patient)[-_ ]?\d+"  # "subject_01", "P3"
-TRIAL_ID = r"(t|r|trial|run|session|sess|rep|take|exp|day|rec|recording|part|data|file)[-_ ]?\d+"  # "trial-2"
-_MANNER = "up|down|fast|slow|left|right"  # a word that belongs to the activity beside it, as in "walk_fast"
 
 _BREAK = "[-_ .]"
 _IN_WORD = "[^-_ .]"
@@ -24,9 +16,12 @@ _LETTERS = r"[^-_ .\d]+"
 _ID = f"(?:{SUBJECT_ID}|{TRIAL_ID}){_WORD_END}"
 _WORD_WITH_DIGIT = rf"{_IN_WORD}*\d{_IN_WORD}*"  # "2024", "a3t2"
 _RUN_OF_WORDS = f"{_LETTERS}(?:{_BREAK}(?!{_ID}){_LETTERS}{_WORD_END})*"  # "walking_upstairs"
-_TOKEN = re.compile(f"{_ID}|{_WORD_WITH_DIGIT}|{_RUN_OF_WORDS}", re.IGNORECASE)
+_TOKEN = re.compile(f"{DATE}{_WORD_END}|{_ID}|{_WORD_WITH_DIGIT}|{_RUN_OF_WORDS}", re.IGNORECASE)
 _FIRST_WORD = re.compile(f"(?P<word>{_IN_WORD}+)(?P<mark>{_BREAK})(?P<rest>.+)")  # "ann", "_", "walking_upstairs"
 _LAST_WORD = re.compile(f"(?P<rest>.+)(?P<mark>{_BREAK})(?P<word>{_IN_WORD}+)")  # "walking_upstairs", "_", "ann"
+_OPENING = re.compile(f"(?P<word>{_ID}|{_IN_WORD}+)(?P<mark>{_BREAK})(?P<rest>.+)", re.IGNORECASE)
+_NUMBERED_WORD = re.compile(r"(?P<word>[^\W\d_]{3,})(?P<number>\d*)")  # "walk2"
+_MOST_OPENING_WORDS = 3
 
 
 class Field(NamedTuple):
@@ -34,7 +29,7 @@ class Field(NamedTuple):
 
     values: tuple[str, ...]
     in_folder: bool  # rather than in the file's own name
-    is_separator: bool = False
+    is_separator: bool = False  # or anything else that can have no role
 
 
 def share_matching(pattern: str, values: Sequence[str]) -> float:
@@ -63,9 +58,10 @@ def fields_of(paths: list[str]) -> list[Field]:
 
 def _split_into_tokens(names: tuple[str, ...], in_folder: bool) -> list[Field]:
     """Into ids and runs of words, if every name has the same separators between them."""
-    cut_names = [_separators_and_tokens(name) for name in names]
-    if len({tuple(pieces[::2]) for pieces in cut_names}) > 1:
-        return [Field(names, in_folder)]
+    cuts = {name: _separators_and_tokens(name) for name in set(names)}
+    if len({tuple(pieces[::2]) for pieces in cuts.values()}) > 1:
+        return _split_irregular(names, in_folder)
+    cut_names = [cuts[name] for name in names]
     fields = []
     for i, values in enumerate(zip(*cut_names, strict=True)):
         if i % 2:
@@ -73,6 +69,24 @@ def _split_into_tokens(names: tuple[str, ...], in_folder: bool) -> list[Field]:
         else:
             fields.append(Field(values, in_folder, is_separator=True))
     return fields
+
+
+def _split_irregular(names: tuple[str, ...], in_folder: bool) -> list[Field]:
+    """Names of varying length may still end in a sensor, and begin alike: A-squat-heavy and B-row-light2-rpe8."""
+    endings = [match for match in map(_LAST_WORD.fullmatch, names) if match and is_sensor(match["word"])]
+    if len(endings) == len(names) and len({match["mark"] for match in endings}) == 1:
+        rests, marks, sensors = (tuple(match[part] for match in endings) for part in ("rest", "mark", "word"))
+        return [*_split_into_tokens(rests, in_folder), Field(marks, in_folder, True), Field(sensors, in_folder)]
+    fields: list[Field] = []
+    while len(fields) < 2 * _MOST_OPENING_WORDS and any(re.search(r"\d", name) for name in names):
+        openings = [match for match in map(_OPENING.fullmatch, names) if match]
+        if len(openings) < len(names) or len({match["mark"] for match in openings}) > 1:
+            break
+        words, marks, names = (tuple(match[part] for match in openings) for part in ("word", "mark", "rest"))
+        fields += [Field(words, in_folder), Field(marks, in_folder, is_separator=True)]
+        if share_of_activities(words):  # What follows may be more of the activity, or a remark.
+            return [*fields, Field(names, in_folder, is_separator=True)]
+    return [*fields, Field(names, in_folder)]
 
 
 def _separators_and_tokens(name: str) -> list[str]:
@@ -83,6 +97,11 @@ def _separators_and_tokens(name: str) -> list[str]:
 
 def _split_off_outer_words(values: tuple[str, ...], in_folder: bool) -> list[Field]:
     """A run of words may hold several fields: ann_walking_upstairs, or walking_gyro."""
+    numbered = [match for match in map(_NUMBERED_WORD.fullmatch, values) if match]
+    if len(numbered) == len(values) and any(match["number"] for match in numbered):
+        words, numbers = (tuple(match[part] for match in numbered) for part in ("word", "number"))
+        if len(set(words)) > 1:
+            return [Field(words, in_folder), Field(numbers, in_folder, is_separator=True)]
     for pattern in (_FIRST_WORD, _LAST_WORD):
         matches = [match for match in map(pattern.fullmatch, values) if match]
         if len(matches) < len(values):
@@ -102,8 +121,12 @@ def _split_off_outer_words(values: tuple[str, ...], in_folder: bool) -> list[Fie
 
 def _stand_apart(words: tuple[str, ...], rests: tuple[str, ...]) -> bool:
     """Whether the words are sensors beside something else, or something else beside activities."""
-    if share_matching(_MANNER, words) > 0:
+    if share_matching(MANNER, words) > 0:
         return False
     if all(map(is_sensor, words)) and not any(map(is_sensor, rests)):
         return True
-    return share_of_activities(words) == 0 and share_of_activities(rests) > 0
+    if share_matching(GIVEN_NAME, words) > 0 and share_matching(GIVEN_NAME, rests) == 0:
+        return True
+    # In brush_teeth and eat_soup, each word comes with one activity, and is a part of its name.
+    recurs = len(set(zip(words, rests, strict=True))) > len(set(words))
+    return recurs and share_of_activities(words) == 0 and share_of_activities(rests) > 0

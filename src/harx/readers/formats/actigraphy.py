@@ -19,6 +19,7 @@ from harx.readers.formats import cells
 from harx.readers.formats.cells import Cells
 from harx.readers.formats.libraries import optional, reporting_damage, scratch_path
 from harx.readers.options import Options
+from harx.readers.tables.clock import offset_in
 
 _AXIVITY_MARK = b"MD"
 _AXIVITY_HEADER_BYTES = 1024
@@ -45,7 +46,9 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     if first is None:
         raise InputError(f"{file.where}: it holds no samples. It may be damaged or cut short: get a new copy.")
     with reporting_damage(file, "an accelerometer's file"):
-        rate = _stated_rate(first["metadata"])
+        facts = {key: value for section in first["metadata"].values() for key, value in section.items()}
+        rate = _stated_rate(facts)
+    zone = offset_in(facts.get("Time Zone", ""))
     held = {name for series in first["timeseries"].values() for name in series}
     left_out = {name: why for name, why in _LEFT_OUT.items() if name in held}
 
@@ -55,12 +58,11 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
             yield _frame(reading, rate)
         notes.include(own_notes)
 
-    return [cells.of_frames(file.where, frames, rate=rate, device=first["format"], left_out=left_out)]
+    return [cells.of_frames(file.where, frames, rate=rate, zone=zone, device=first["format"], left_out=left_out)]
 
 
-def _stated_rate(metadata: dict[str, dict[str, str]]) -> float:
-    entries = {key: value for section in metadata.values() for key, value in section.items()}
-    stated = entries.get("sample_rate_hz") or entries["Measurement Frequency"]
+def _stated_rate(facts: dict[str, str]) -> float:
+    stated = facts.get("sample_rate_hz") or facts["Measurement Frequency"]
     rate = float(_LEADING_NUMBER.findall(stated.replace(",", "."))[0])
     if not rate:
         raise ValueError("its rate is 0")
@@ -89,12 +91,12 @@ def _axivity_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[by
     while content := stream.read(PAGES_AT_ONCE * _AXIVITY_PAGE_BYTES):
         whole, spare = divmod(len(content), _AXIVITY_PAGE_BYTES)
         if spare:
-            sentence = f"{where} is cut short: its last page, and any after it, are lost."
+            sentence = "The last page, and any after it, are lost from {who}, which is cut short."
             notes.add("cut_short", sentence, concerned=[where])
         pages = np.frombuffer(content, "<u2", whole * _AXIVITY_PAGE_BYTES // 2).reshape(whole, _AXIVITY_PAGE_BYTES // 2)
         # A page begins with AX, and its words add up to zero.
         sound = (pages[:, 0] == int.from_bytes(b"AX", "little")) & (pages.sum(axis=1, dtype=np.uint16) == 0)
-        lost = f"{where}: {{}} damaged page(s), of about a second each, are left out."
+        lost = "{} damaged page(s), of about a second each, are left out of {who}."
         notes.add("damaged", lost, int((~sound).sum()), concerned=[where])
         if sound.any():
             yield header + pages[sound].tobytes()
@@ -118,7 +120,9 @@ def _geneactiv_batches(stream: IO[bytes], where: str, notes: Notes) -> Iterator[
             yield header + b"".join(sound)
         lines = list(islice(stream, PAGES_AT_ONCE * _GENEACTIV_PAGE_LINES))
     lost = int(stated[1]) - whole if stated else 0
-    sentence = f"{where} is damaged or cut short: {{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost."
+    sentence = (
+        f"{{}} page(s) of {_GENEACTIV_PAGE_SAMPLES} samples are lost from {{who}}, which is damaged or cut short."
+    )
     notes.add("damaged", sentence, max(0, lost), concerned=[where])
 
 

@@ -3,13 +3,16 @@
 import math
 from collections.abc import Callable, Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass, field
+from datetime import tzinfo
 from itertools import islice
 from typing import Any
 
 import polars as pl
 
 from harx.core.errors import InputError, at
+from harx.core.notes import Notes
 from harx.readers.formats import dialect
+from harx.readers.formats.dialect import NotARecordingError
 from harx.readers.options import Options
 
 BLOCK_ROWS = 500_000
@@ -45,11 +48,14 @@ class Cells:
     banner: str = ""  # what stands above the header
     sheet: str = ""  # its name, in a file that holds a table for each sensor
     rate: float | None = None  # as the format states it
+    zone: tzinfo | None = None  # of date-times that are local, if the format states it
     device: str = ""  # where the format is one maker's
     left_out: dict[str, str] = field(default_factory=dict)  # what else the file holds, and why it is not here
     options_used: tuple[str, ...] = ()  # those that mean something in this format
     first_line: int = 1  # of the rows, in a text table
     split_lines: LineSplitter | None = None  # of a text table
+    # For another small file of the same layout: its cells, given what messages call it, its text, and its notes.
+    alike: Callable[[str, bytes, Notes], "Cells"] | None = None
 
     @property
     def headings(self) -> list[str]:
@@ -76,7 +82,7 @@ def of_frames(where: str, frames: Callable[[], Iterable[pl.DataFrame]], **facts:
     """From a format with named and typed columns. `frames` reads it anew each time; `facts` are fields of Cells."""
     first = next(iter(frames()), None)
     if first is None or first.is_empty():
-        raise InputError(f"{where}: it has no rows of data. Leave it out of the path.")
+        raise NotARecordingError(f"{where}: it has no rows of data. Leave it out of the path.")
     unreadable = {name for name, dtype in first.schema.items() if dtype.is_nested() or dtype in (pl.Binary, pl.Object)}
     left_out = dict.fromkeys(sorted(unreadable), "it holds neither numbers nor text") | facts.pop("left_out", {})
     header = [name for name in first.columns if name not in unreadable]

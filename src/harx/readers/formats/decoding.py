@@ -83,5 +83,5 @@ def _as_cp1252(escaped: re.Match[str]) -> str:
 
 
 def note_unfinished_line(where: str, notes: Notes) -> None:
-    sentence = f"{where} ends in the middle of a line. If it was cut short, the rest is lost."
+    sentence = "The last line has no end in {who}. If that was cut short, the rest is lost."
     notes.add("cut_short", sentence, concerned=[where])

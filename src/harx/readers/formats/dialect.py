@@ -30,7 +30,13 @@ _BRACKETED = re.compile(r"[(\[].*[)\]]")  # "(m/s²)", "[anything]"
 _UNIT_CELL = re.compile(rf"[(\[]?({UNIT}|-?)[)\]]?|{_BRACKETED.pattern}", re.IGNORECASE)  # "g", "[hPa]", "-", ""
 # "-1.5e3", ",5", "1 234,5"
 _NUMBER = re.compile(rf"[-+−]?(\d+([.,{_THOUSANDS_MARKS}]\d{{3}})*([.,]\d*)?|[.,]\d+)([eE][-+]?\d+)?")
-_TIME = re.compile(r"([\w/., -]*\d[ T_])?\d+:\d\d[\w:.,+ -]*")  # "10:00:01.5", "Mar 14, 2024 1:59:59 PM"
+_TIME = re.compile(
+    r"([\w/., -]*\d[ T_])?\d+:\d\d[\w:.,+ -]*(\[[\w/+-]+\]|\([\w ]+\))?"
+)  # "10:00:01.5", "Mar 14, 2024 1:59:59 PM"
+
+
+class NotARecordingError(InputError):
+    """The file holds no samples at all, so the rest of a folder can be read without it."""
 
 
 class Layout(NamedTuple):
@@ -46,6 +52,10 @@ def is_number(cell: str) -> bool:
 def is_value(cell: str) -> bool:
     """A number or a time: what a row of data has and a header has not."""
     return is_number(cell) or bool(_TIME.fullmatch(cell))
+
+
+def _is_time(cell: str) -> bool:
+    return bool(_TIME.fullmatch(cell))
 
 
 def is_text(cell: str) -> bool:
@@ -95,6 +105,8 @@ def find_separator(lines: Sequence[str]) -> str:
         if width > 1 and rows_of_width >= enough_rows:
             cells = [cell for row in rows for cell in row]
             share_of_numbers[separator] = sum(map(is_number, cells)) / len(cells)
+            if separator != WHITE_SPACE and all(sum(map(_is_time, row)) > 1 for row in rows):
+                return separator  # The spaces are those within the dates.
     # A label may hold semicolons, but what they part is not numbers.
     with_numbers = {separator: share for separator, share in share_of_numbers.items() if share} or share_of_numbers
     if "," in with_numbers and WHITE_SPACE in with_numbers and _spaces_beat_commas(lines, with_numbers):
@@ -114,7 +126,7 @@ def find_layout(rows: Sequence[list[str]], header_row: int | None = None, first_
     from_last = (row for row in reversed(rows[first_row:]) if any(map(is_value, row)) and not is_comment(row[0]))
     sample = list(islice(from_last, _JUDGED_ROWS))[::-1]
     if not sample:
-        raise InputError("there are no numbers in its first lines. If it is no recording, leave it out of the path.")
+        raise NotARecordingError("there are no numbers in its first lines. If it is no recording, leave it out.")
     width, _ = Counter(map(len, reversed(sample))).most_common(1)[0]  # The later rows win a tie.
     columns = list(zip(*(row for row in sample if len(row) == width), strict=True))
     numeric = [_mostly_numbers(column) for column in columns]

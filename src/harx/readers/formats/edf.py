@@ -3,7 +3,7 @@
 import shutil
 import warnings
 from collections.abc import Iterator
-from datetime import UTC, datetime
+from datetime import datetime
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -59,8 +59,12 @@ def _opened(file: File, scratch: Path, notes: Notes) -> Any:
             shutil.copyfileobj(stream, copy)
     with warnings.catch_warnings(record=True, action="always") as caught:
         edf = edfio.read_edf(path, lazy_load_data=True)
-    for warning in caught:
-        notes.add("cut_short", f"{file.where} may be cut short: {warning.message}", concerned=[file.where])
+    if caught:
+        notes.add(
+            "cut_short",
+            "There are fewer records than the header says in {who}, which may be cut short.",
+            concerned=[file.where],
+        )
     return edf
 
 
@@ -78,16 +82,17 @@ def _frames(file: File, wanted: list[int], notes: Notes) -> Iterator[pl.DataFram
             if len(columns) < len(signals):
                 raise InputError(f"{file.where}: two of its signals have one label. Rename one.")
             rows = len(next(iter(columns.values())))
-            yield pl.DataFrame({"time (s)": start + seconds[0] + np.arange(rows) / rate} | columns)
+            nanoseconds = np.round((seconds[0] + np.arange(rows) / rate) * 1e9).astype(np.int64)
+            yield pl.DataFrame({"time": start + nanoseconds.astype("timedelta64[ns]")} | columns)
 
 
 def _heading(signal: Any) -> str:
     return f"{signal.label} ({signal.physical_dimension})" if signal.physical_dimension else signal.label
 
 
-def _start(edf: Any) -> float:
-    """Seconds since 1970 by the recorder's clock, or 0 if the date was taken out."""
+def _start(edf: Any) -> np.datetime64:
+    """In local time, as the format prescribes. If the date was taken out, times count from the start."""
     try:
-        return datetime.combine(edf.startdate, edf.starttime, UTC).timestamp()
+        return np.datetime64(datetime.combine(edf.startdate, edf.starttime), "ns")
     except ValueError:
-        return 0.0
+        return np.datetime64(0, "ns")

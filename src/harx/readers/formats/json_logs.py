@@ -1,8 +1,9 @@
-"""JSON: Edge Impulse's samples, Movesense's logs, a list or lines of records, or an array for each column."""
+"""JSON: Edge Impulse's samples, Movesense's logs, a list or lines of records, labelled captures, or arrays."""
 
 import json
 import re
 from collections import defaultdict
+from collections.abc import Iterator
 from pathlib import PurePosixPath
 from typing import Any
 
@@ -19,6 +20,11 @@ from harx.readers.options import Options
 
 _MOVESENSE_SENSORS = {"ArrayAcc": "m/s^2", "ArrayGyro": "deg/s", "ArrayMagn": "uT"}
 _EDGE_IMPULSE_NAME = re.compile(r"([^.]+)\..+\.json", re.IGNORECASE)  # "walking.1a2b3c.json"
+_NAMING_KEYS = {  # best first
+    "label": ("label", "activity", "gesture", "action", "name"),
+    "subject": ("subject", "participant", "user"),
+}
+_MOST_AXES = 4  # A list of so few numbers is one sample.
 
 
 def parsed(file: File, options: Options, notes: Notes) -> Any:
@@ -50,6 +56,9 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
             return [_edge_impulse(file, content["payload"])]
         if isinstance(content, dict) and "Meas" in content:
             return _movesense(file, content["Meas"])
+        if len(captures := list(_captures(content, {}))) > 1:
+            numbered = [frame.with_columns(recording=pl.lit(number)) for number, frame in enumerate(captures, 1)]
+            return [cells.of_frame(file.where, pl.concat(numbered, how="diagonal"))]
         if isinstance(content, dict):
             lists = [value for value in content.values() if _are_records(value)]
             if len(lists) != 1:
@@ -58,6 +67,28 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
         if not _are_records(content):
             return arrays.tables(file.where, {"value": content})
         return [_records(file, content, options)]
+
+
+def _captures(value: Any, names: dict[str, str]) -> Iterator[pl.DataFrame]:
+    """Each object that has an array for every axis, with the label and the subject of the objects around it."""
+    if isinstance(value, list) and _are_records(value):
+        is_flat = not any(isinstance(item, list | dict) for item in value[0].values())
+        for item in () if is_flat else value:
+            yield from _captures(item, names)
+    elif isinstance(value, dict):
+        for role, keys in _NAMING_KEYS.items():
+            if name := next((value[key] for key in keys if isinstance(value.get(key), str)), ""):
+                names = names | {role: name}
+        axes = {name: item for name, item in value.items() if _is_signal(item)}
+        if len(axes) > 1 and len(set(map(len, axes.values()))) == 1 and "label" in names:
+            yield pl.DataFrame({name: np.array(item, float) for name, item in axes.items()} | names)
+        else:
+            for item in value.values():
+                yield from _captures(item, names)
+
+
+def _is_signal(value: Any) -> bool:
+    return isinstance(value, list) and len(value) > _MOST_AXES and isinstance(value[0], int | float)
 
 
 def _are_records(value: Any) -> bool:

@@ -2,6 +2,7 @@
 
 import csv
 import io
+import re
 from collections.abc import Collection, Iterator
 from dataclasses import dataclass, replace
 from itertools import chain
@@ -23,6 +24,8 @@ _OPTIONS = ("separator", "decimal", "header_line", "first_line", "encoding")
 _SEPARATOR_WORDS = {"tab": "\t", "space": dialect.WHITE_SPACE}
 _MOST_ZERO_BYTES = 0.2  # as a share. Some loggers pad the fields of their banners with them.
 LONGEST_LINE = 100_000
+_ENDING_BYTES = 4096
+_ENDING = re.compile(r"^[-+]?\d*[.,](?P<decimals>\d*)(?P<exponent>[eE][-+]?\d+)?$")
 
 
 def read(file: File, options: Options, notes: Notes) -> list[Cells]:
@@ -44,15 +47,13 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     above = layout.first_data_row
 
     def blocks(floats: Collection[int]) -> Iterator[pl.DataFrame]:
-        texts = decoding.blocks(file, options.encoding, BLOCK_BYTES, notes)
-        first_line = above + 1
-        for text in chain([_below(next(texts, b""), above)], texts):
-            if text and not text.endswith(b"\n"):
-                decoding.note_unfinished_line(file.where, notes)
-                text += b"\n"
-            block, line_count = splitter.block(text, first_line, floats)
-            yield block
-            first_line += line_count
+        return _blocks(decoding.blocks(file, options.encoding, BLOCK_BYTES, notes), above, splitter, floats, notes)
+
+    def alike(where: str, text: bytes, own_notes: Notes) -> Cells:
+        own_splitter = replace(splitter, where=where)
+        return replace(
+            table, where=where, blocks=lambda floats: _blocks(iter([text]), above, own_splitter, floats, own_notes)
+        )
 
     def split_lines(text: bytes, first_line: int, floats: Collection[int], needs_last_cell: bool) -> pl.DataFrame:
         return replace(splitter, needs_last_cell=needs_last_cell).block(text, first_line, floats)[0]
@@ -62,7 +63,37 @@ def read(file: File, options: Options, notes: Notes) -> list[Cells]:
     banner = "\n".join(banner_lines[:above])
     header = layout.header or decoration.header(len(layout.numeric))
     table = Cells(file.where, header, layout.numeric, sample, blocks, decimal, banner, options_used=_OPTIONS)
-    return [replace(table, first_line=above + 1, split_lines=split_lines)]
+    table = replace(table, first_line=above + 1, split_lines=split_lines)
+    has_no_banner = above == bool(layout.header)
+    return [replace(table, alike=alike if has_no_banner and not decoration.replacements else None)]
+
+
+def _blocks(
+    texts: Iterator[bytes], above: int, splitter: "_Splitter", floats: Collection[int], notes: Notes
+) -> Iterator[pl.DataFrame]:
+    """The cells below the first `above` lines."""
+    first_line = above + 1
+    for text in chain([_below(next(texts, b""), above)], texts):
+        if text and not text.endswith(b"\n"):
+            if not _ends_like_the_rest(text, splitter.separator):
+                decoding.note_unfinished_line(splitter.where, notes)
+            text += b"\n"
+        block, line_count = splitter.block(text, first_line, floats)
+        yield block
+        first_line += line_count
+
+
+def _ends_like_the_rest(text: bytes, separator: str) -> bool:
+    """Many apps write no line end after the last row. It is whole if it ends in the one form that the others do."""
+    lines = text[-_ENDING_BYTES:].decode(errors="replace").split("\n")[1:]
+    rows = [dialect.split(line, separator) for line in lines if line.strip()]
+    forms = {(len(row), _ENDING.sub(_form_of_number, row[-1])) for row in rows}
+    is_whole_number = bool(rows) and rows[-1][-1].lstrip("-").isdigit()  # Nothing shows if digits are missing.
+    return len(rows) > 2 and len(forms) == 1 and not is_whole_number
+
+
+def _form_of_number(number: re.Match[str]) -> str:
+    return f"{len(number['decimals'])} decimals{' and an exponent' if number['exponent'] else ''}"
 
 
 def first_lines(file: File, options: Options, count: int, notes: Notes | None = None) -> list[str]:

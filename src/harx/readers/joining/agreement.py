@@ -11,8 +11,8 @@ from harx.core.channels import Channel
 from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.core.recordings import natural
-from harx.readers.joining import sampling
-from harx.readers.joining.parts import Part, Parts, RecordingId, Signal
+from harx.readers.joining import choosing, sampling
+from harx.readers.joining.parts import Part, Parts, Signal
 from harx.readers.names import key, with_sensor
 from harx.readers.options import Options
 from harx.readers.tables import evidence
@@ -41,14 +41,14 @@ _Appearances = dict[str, list[tuple[Part, Signal]]]
 def channels(parts: Parts, options: Options, notes: Notes) -> list[Shared]:
     """Sorted by name, so that the order of columns changes nothing. Each part is left with just these signals."""
     _name_after_files(parts)
+    parts.check_options()
+    choosing.keep_what_all_can_use(parts, options, notes)
     appearances: _Appearances = defaultdict(list)
     for own_parts in parts.by_recording.values():
         _refuse_repeated_channel(own_parts)
         for part in own_parts:
             for signal in part.signals:
                 appearances[key(signal.channel.name)].append((part, signal))
-    for recording_id, own_parts in parts.by_recording.items():
-        _refuse_missing_channel(recording_id, own_parts, appearances)
 
     no_signals = _no_signals(appearances, options, notes)
     for name, why in no_signals.items():
@@ -56,6 +56,7 @@ def channels(parts: Parts, options: Options, notes: Notes) -> list[Shared]:
         parts.leave_out(signal.heading or signal.channel.name, why)
     for part in parts:
         part.signals = [signal for signal in part.signals if key(signal.channel.name) not in no_signals]
+    choosing.drop_idle_parts(parts)
     if not appearances:
         raise InputError(f"{next(iter(parts)).file.where}: all its channels are empty. Leave it out of the path.")
     return [_shared(appearances[name], options, notes) for name in sorted(appearances, key=natural)]
@@ -92,6 +93,8 @@ def _suspicion(name: str, signals: list[Signal]) -> str:
         return _RISES
     if {signal.follows_label for signal in signals} - {None} == {True}:
         return "it changes just where the label does"
+    if all(signal.is_flag for signal in signals):
+        return "it only ticks a box, with 0 or 1"
     return "it is named like a time" if _NAMED_LIKE_A_TIME.search(name) else ""
 
 
@@ -173,7 +176,7 @@ def _shared_unit(
         unit = stated or (shown if options.by_values else "")
         if unit and not shared:
             shared, shared_where, from_values = unit, part.file.where, not stated
-        factor = units.factor(unit, shared)
+        factor = units.factor(unit, shared) if unit != shared else 1.0
         if factor is None:
             raise InputError(
                 f'{part.file.where}: "{signal.channel.name}" is in {unit}, but in {shared} in {shared_where}. '
@@ -193,9 +196,9 @@ def _name_after_files(parts: Parts) -> None:
     """Where a recording's files have the same channels, as from two places on the body, {sensor} tells them apart."""
     repeated = set()
     for own_parts in parts.by_recording.values():
-        if len({part.file.fields.get("sensor") for part in own_parts}) == len(own_parts):
+        if len(own_parts) > 1 and len({part.file.fields.get("sensor") for part in own_parts}) == len(own_parts):
             repeated |= {name for name, count in Counter(_keys(own_parts)).items() if count > 1}
-    for part in parts:
+    for part in parts if repeated else ():
         for signal in part.signals:
             if key(signal.channel.name) in repeated and "sensor" in part.file.fields:
                 name = with_sensor(part.file.fields["sensor"], signal.channel.name)
@@ -207,6 +210,8 @@ def _keys(parts: list[Part]) -> list[str]:
 
 
 def _refuse_repeated_channel(own_parts: list[Part]) -> None:
+    if len(own_parts) == 1:
+        return
     occurrences = Counter(_keys(own_parts))
     for part in own_parts:
         for channel in part.channels:
@@ -216,21 +221,9 @@ def _refuse_repeated_channel(own_parts: list[Part]) -> None:
                 )
 
 
-def _refuse_missing_channel(recording_id: RecordingId, own_parts: list[Part], appearances: _Appearances) -> None:
-    missing = appearances.keys() - _keys(own_parts)
-    if not missing:
-        return
-    other, signal = appearances[min(missing)][0]
-    where = own_parts[0].file.where
-    if other.file.where == where:
-        whose = f"{recording_id.subject} {recording_id.trial}".strip()
-        raise InputError(
-            f'{where}: "{whose}" has no rows of "{signal.channel.name}", as others there do. '
-            "Mend the names, or remove that sensor's rows or that recording's."
-        )
-    raise InputError(
-        f'{where}: it lacks the channel "{signal.channel.name}", which {other.file.where} has. List that column '
-        "under ignore, or, if each sensor has its own file, put {sensor} in the path."
+def no_rate_error(where: str) -> InputError:
+    return InputError(
+        f"{where}: it has no time column, and states no rate. Set rate, in Hz, or name the column in time_column."
     )
 
 
@@ -238,10 +231,7 @@ def rate(parts: list[Part], options: Options) -> float:
     """That of the fastest sensor. A sensor is known by its channels, and its rate is the median over its parts."""
     for part in parts:
         if not part.timed:
-            raise InputError(
-                f"{part.file.where}: it has no time column, and states no rate. Set rate, in Hz, or name the column "
-                "in time_column."
-            )
+            raise no_rate_error(part.file.where)
     parts = [part for part in parts if part.signals]
     if options.by_values:
         parts = [part for part in parts if _has_motion(part)] or parts

@@ -61,6 +61,7 @@ class GapSplitter:
         sampling: What the first rows showed, once there are enough of them.
         restarts, rises: How often the clock has gone back, and how often forward.
         seconds: The length of all the stretches so far.
+        seconds_recorded: The same, with the rows that have missing values.
     """
 
     def __init__(self, options: Options, notes: Notes, row_rate: float | None = None) -> None:
@@ -69,6 +70,7 @@ class GapSplitter:
         self.restarts = 0
         self.rises = 0
         self.seconds = 0.0
+        self.seconds_recorded = 0.0
         self._options = options
         self._notes = notes
         self._row_rate = row_rate
@@ -126,6 +128,7 @@ class GapSplitter:
         is_steady = steps.min() > 0 and steps.max() <= min(self.sampling.gap, _SHORTEST_PAUSE * usual)
         if is_steady and not len(self._repeats.time):  # Most blocks are so, and this is quick to see.
             self.rises += len(steps)
+            self.seconds_recorded += rows.time[-1] - before
             self._last_tick = self._last_time
             self._fill_holes(rows, last=False)
             return
@@ -134,6 +137,7 @@ class GapSplitter:
         is_gap = steps > self.sampling.gap
         is_bridged = (steps > _SHORTEST_PAUSE * usual) & ~is_gap
         self.rises += int((steps > 0).sum())
+        self.seconds_recorded += steps[~(is_gap | is_restart)].sum()
         for kind, sentence, applies in (
             ("gap", "{} gap(s) in time split a recording.", is_gap),
             ("restart", "{} restart(s) of the clock split a recording.", is_restart),

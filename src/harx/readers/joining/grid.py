@@ -24,6 +24,8 @@ _ROUNDING_ERROR = 1e-6  # in periods
 _UNFILTERED_EXCESS = 0.2  # Rows may be this much faster than the grid before a filter is needed.
 _MOST_SAMPLES_PER_ROW = 100
 _MOST_ROWS_HELD = 250_000  # of a live stream, while a clock stands still or another sensor is silent
+_MUCH_LOST = 0.1
+_SPARE_SAMPLES = 2
 _ENOUGH_RESTARTS = 1000  # to call a table unsorted before its end
 
 
@@ -66,9 +68,16 @@ class RegularGrid:
         self._start = 0.0
         self._given = 0
 
-    def push(self, rows: Rows, sensor: int = 0) -> list[GridBlock]:
-        """The samples that these rows of a sensor settle."""
+    @property
+    def fastest_rate(self) -> float:
+        """Of the sensors' rows, once a block of samples has been given."""
+        return max(splitter.sampling.rate for splitter in self._sensors)
+
+    def push(self, rows: Rows, sensor: int = 0, follows_break: bool = False) -> list[GridBlock]:
+        """The samples that these rows of a sensor settle. With `follows_break`, a gap comes before them."""
         splitter = self._sensors[sensor]
+        if follows_break:
+            splitter.interrupt()
         splitter.push(rows)
         self._rows_in += len(rows.time)
         if splitter.restarts > _ENOUGH_RESTARTS:
@@ -104,6 +113,13 @@ class RegularGrid:
             self._notes.add("sensors_aligned", "The sensors are aligned over the time that all of them cover.")
             sentence = "{} s that only some of the sensors cover are left out."
             self._notes.add("uncovered_time", sentence, max(0, round(lost)))
+        recorded = max(splitter.seconds_recorded for splitter in self._sensors)
+        if recorded - self._samples_out / self._rate > _MUCH_LOST * recorded + _SPARE_SAMPLES / self._rate:
+            sentence = (
+                "More than a tenth of the recorded time is lost in {who}, to missing values or to sensors that cover "
+                "different times."
+            )
+            self._notes.warn("much_lost", sentence, concerned=[self._where])
         return blocks
 
     def _refuse_unsorted(self, splitter: GapSplitter) -> None:
@@ -172,10 +188,14 @@ class RegularGrid:
         return [block]
 
 
-def in_time_order(sensors: Iterable[Iterable[Rows]]) -> Iterator[tuple[Rows, int]]:
-    """The sensors' blocks, each with its sensor's number, in an order in which none runs far ahead of the others."""
+def in_time_order(sensors: Iterable[Iterable[tuple[Rows, bool]]]) -> Iterator[tuple[Rows, int, bool]]:
+    """The arguments for `push`, in an order in which no sensor runs far ahead of the others.
+
+    sensors: For each, its blocks of rows, each with whether it follows a break.
+    """
     numbered = [zip(blocks, repeat(sensor)) for sensor, blocks in enumerate(sensors)]
-    return heapq.merge(*numbered, key=lambda pair: pair[0].time[0])
+    for (rows, follows_break), sensor in heapq.merge(*numbered, key=lambda pair: pair[0][0].time[0]):
+        yield rows, sensor, follows_break
 
 
 def look_ahead(row_rate: float, rate: float) -> float:

@@ -1,7 +1,8 @@
 """The first pass over a user's files: sort their rows by recording, and put them aside until the rate is known."""
 
+import math
 from collections import defaultdict
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass, field
 from datetime import tzinfo
 from typing import IO, NamedTuple
@@ -9,23 +10,23 @@ from typing import IO, NamedTuple
 import numpy as np
 import polars as pl
 
-from harx.core import progress
 from harx.core.channels import Channel
 from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
-from harx.readers.devices import recognition
 from harx.readers.files.listing import File
 from harx.readers.joining.gaps import Rows
-from harx.readers.joining.sampling import measured_rate
-from harx.readers.names import Spellings, key
+from harx.readers.joining.sampling import EVEN_SHARE, evenness, measured_rate
+from harx.readers.names import MOTION, Spellings, key
 from harx.readers.options import Options
 from harx.readers.tables import evidence
 from harx.readers.tables.evidence import Pull
 from harx.readers.tables.measures import unit_keys
-from harx.readers.tables.table import RecordingRows, SensorTable
+from harx.readers.tables.order import RecordingRows
+from harx.readers.tables.table import SensorTable
 
 _ONLY_SUBJECT = "1"  # where nothing names one
 _JUDGED_ROWS = 20_000
+_NO_PULL = Pull(None)
 # Options that some formats or clocks have no use for.
 _MAY_BE_IDLE = ("time_unit", "time_format", "sheet", "separator", "decimal", "header_line", "first_line", "encoding")
 
@@ -36,7 +37,7 @@ class RecordingId(NamedTuple):
     trial: str  # its value in the recording column, or ""
 
 
-@dataclass
+@dataclass(slots=True, eq=False)
 class Signal:
     """One channel of a part, with what its values show."""
 
@@ -45,11 +46,13 @@ class Signal:
     heading: str | None  # as the file has it
     evidence: str  # for its sensor
     first: float = np.nan  # its first value that is not missing
-    varies: bool = False
+    varies: bool = False  # among the values that are not missing
+    missing: int = 0  # how many of its values are
+    is_flag: bool = False  # whether its first values are all 0 or 1
     counts: bool | None = None  # whether it rises like a counter; None if there are too few rows to say
     follows_label: bool | None = None  # whether it changes just where the label does; None if that never changes
     peak: float = 0.0  # its greatest magnitude among the first rows
-    pull: Pull = field(default_factory=lambda: Pull(None))
+    pull: Pull = _NO_PULL
     factor: float = 1.0  # to the unit that all the recordings share
 
 
@@ -70,11 +73,19 @@ class Part:
     labelled_rows: int = 0
     time_unit: str = ""  # "" unless the time column is numeric
     zones: set[tzinfo] = field(default_factory=set)
-    blocks: list[tuple[int, int]] = field(default_factory=list)  # each one's offset in the store, and its rows
+    is_utc: bool = False
+    is_even: bool = True  # whether its first rows come at one pace. Only a part without motion is looked at.
+    rows: int = 0
+    # Each one's offset in the store, its rows, and whether it follows a break.
+    blocks: list[tuple[int, int, bool]] = field(default_factory=list)
 
     @property
     def channels(self) -> list[Channel]:
         return [signal.channel for signal in self.signals]
+
+    @property
+    def has_motion(self) -> bool:
+        return any(signal.channel.sensor in MOTION for signal in self.signals)
 
 
 class Parts:
@@ -109,19 +120,10 @@ class Parts:
         for parts in self.by_recording.values():
             yield from parts
 
-    def read(self, files: list[File]) -> None:
-        with progress.track("Reading files", len(files)) as advance:
-            for file in files:
-                for table in recognition.tables(file, self._options, self._notes):
-                    self._add_table(table)
-                advance(1)
-        self._check_options()
-
     def leave_out(self, heading: str, why: str) -> None:
+        """`harx inspect` gives the reason."""
         self.left_out[heading] = why
-        self._notes.add(
-            "column_left_out", f'The column "{heading}" is not used as a channel.'
-        )  # `harx inspect` gives the reason.
+        self._notes.add("column_left_out", "Columns that are not used as channels: {who}.", concerned=[f'"{heading}"'])
 
     def require_labels(self) -> None:
         """Refuse a file whose activity is named neither by itself nor by another sensor's file."""
@@ -133,11 +135,11 @@ class Parts:
                     f"annotations, or put {{activity}} in the path. The columns are {headings}."
                 )
 
-    def blocks(self, part: Part, rate: float) -> Iterator[Rows]:
-        """A part's rows, with the values of its signals in the shared units."""
+    def blocks(self, part: Part, rate: float) -> Iterator[tuple[Rows, bool]]:
+        """A part's rows, with the values of its signals in the shared units, and whether they follow a break."""
         columns = [signal.column for signal in part.signals]
         factors = np.array([signal.factor for signal in part.signals])
-        for offset, rows in part.blocks:
+        for offset, rows, follows_break in part.blocks:
             self._store.seek(offset)
             time = self._array(np.float64, rows)
             values = self._array(np.float64, rows * part.width).reshape(rows, part.width)
@@ -146,27 +148,28 @@ class Parts:
                 values = values[:, columns]
             if (factors != 1).any():
                 values *= factors
-            yield Rows(time if part.timed else time / rate, values, labels)
+            yield Rows(time if part.timed else time / rate, values, labels), follows_break
 
     def _array(self, dtype: type, count: int) -> np.ndarray:
         array: np.ndarray = np.empty(count, dtype)
         self._store.readinto(array.data)  # type: ignore[attr-defined]
         return array
 
-    def _check_options(self) -> None:
-        for name in self._options.ignore or ():
-            if key(name) not in self._headings:
-                raise InputError(f'ignore lists "{name}", and no file has that column. Remove it.')
-        known = {name for part in self for channel in part.channels for name in unit_keys(channel)}
-        for option in ("keep", "units"):
+    def check_options(self) -> None:
+        """Once every table has been added, and its channels have their names."""
+        known = {
+            name for channel in {channel for part in self for channel in part.channels} for name in unit_keys(channel)
+        }
+        known |= self._headings.keys() | {key(part.file.fields.get("sensor", "")) for part in self}
+        for option in ("ignore", "keep", "units"):
             for name in getattr(self._options, option) or ():
-                if key(name) not in known | self._headings.keys():
-                    raise InputError(f'{option} lists "{name}", and no file has that. Remove it.')
+                if key(name) not in known:
+                    raise InputError(f'{option} lists "{name}", and no file has that column. Remove it.')
         warn_of_idle_options(self._options, self._options_used, self._notes)
 
-    def _add_table(self, table: SensorTable) -> None:
+    def add_table(self, table: SensorTable, blocks: Iterable[RecordingRows]) -> None:
         own_parts: dict[RecordingId, Part] = {}
-        for rows in table.read(list(table.channels)):
+        for rows in blocks:
             self._add_rows(table, rows, own_parts)
         self._headings |= {key(heading): heading for heading in table.headings}
         self._options_used |= options_used(table)
@@ -181,7 +184,7 @@ class Parts:
         empty = [
             place
             for place in range(len(table.channels))
-            if all(np.isnan(part.signals[place].first) for part in own_parts.values())
+            if all(part.signals[place].missing == part.rows for part in own_parts.values())
         ]
         for place in empty:
             self.leave_out(table.headings[list(table.channels)[place]], "it is empty")
@@ -189,12 +192,12 @@ class Parts:
             part.signals = [signal for signal in part.signals if signal.column not in empty]
             part.time_unit = table.clock.unit
             part.zones = table.clock.zones
+            part.is_utc = table.clock.is_utc
             self.by_recording[recording_id].append(part)
 
     def _add_rows(self, table: SensorTable, rows: RecordingRows, own_parts: dict[RecordingId, Part]) -> None:
-        _, trial, time, values, frame = rows
-        if "activity" in table.file.fields:  # What the path says wins over a column.
-            frame = frame.with_columns(activity=pl.lit(" ".join(table.file.fields["activity"].split())))
+        _, trial, time, values, frame, follows_break = rows
+        in_path = table.file.fields.get("activity")  # It wins over a column.
         if "subject" in table.ids:
             spellings = frame.group_by("subject", maintain_order=True).len().rows()
         else:
@@ -204,26 +207,28 @@ class Parts:
         subject, _ = spellings[0]
         recording_id = RecordingId(table.file.recording, subject.casefold(), trial)
         if recording_id not in own_parts:
-            own_parts[recording_id] = _new_part(table, subject.casefold(), frame, time, values)
+            own_parts[recording_id] = _new_part(table, subject.casefold(), rows)
         part = own_parts[recording_id]
         if part.rate is None:
-            part.rate = measured_rate(time)
-        for signal in part.signals:
-            _watch(signal, values[:, signal.column])
+            is_first_of_table = not part.rows and len(own_parts) == 1
+            part.rate = table.first_rate if is_first_of_table else measured_rate(time)
+        _watch(part.signals, values)
+        part.rows += len(time)
 
-        part.blocks.append((self._store.tell(), len(time)))
+        part.blocks.append((self._store.tell(), len(time), follows_break))
         self._store.write(np.ascontiguousarray(time, np.float64).data)
-        self._store.write(values.data)
+        self._store.write(np.ascontiguousarray(values).data)
         if part.labelled:
-            codes = self._coded(frame["activity"])
+            runs = frame["activity"].rle().struct.unnest() if in_path is None else None
+            labels = [" ".join((in_path or "").split())] if runs is None else runs["value"].to_list()
+            codes = self._coded(labels, [len(time)] if runs is None else runs["len"].to_list())
             part.labelled_rows += int(np.count_nonzero(codes))
             self._store.write(codes.data)
 
-    def _coded(self, labels: pl.Series) -> np.ndarray:
-        runs = labels.rle().struct.unnest()
-        lengths = runs["len"].to_numpy()
+    def _coded(self, labels: list[str], lengths: list[int]) -> np.ndarray:
+        """A code for each row of these runs."""
         codes = []
-        for label, length in zip(runs["value"], lengths.tolist(), strict=True):
+        for label, length in zip(labels, lengths, strict=True):
             if label not in self._codes:
                 self._codes[label] = len(self.labels)
                 self.labels.append(label)
@@ -244,47 +249,60 @@ def warn_of_idle_options(options: Options, used: set[str], notes: Notes) -> None
             notes.warn("idle_option", f"{name} has no effect on these files, and is ignored. Remove it.")
 
 
-def _new_part(table: SensorTable, subject: str, rows: pl.DataFrame, time: np.ndarray, values: np.ndarray) -> Part:
-    judged = values[:_JUDGED_ROWS]
-    pulls = evidence.pulls(list(table.channels.values()), judged)
-    signals = []
-    for place, (i, channel) in enumerate(table.channels.items()):
-        heading = table.headings_in_file[i] if table.headings_in_file else None
-        signal = Signal(channel, place, heading, table.evidence[i])
-        signal.pull = pulls.get(place, signal.pull)
-        if not channel.sensor and len(judged) > evidence.FEWEST_STEPS:
-            signal.counts = evidence.counts(judged[:, place])
-            signal.follows_label = _follows_label(values[:, place], rows)
-        if channel.sensor == "gyro":
-            signal.peak = float(np.nan_to_num(np.abs(judged[:, place])).max())
-        signals.append(signal)
+def _new_part(table: SensorTable, subject: str, rows: RecordingRows) -> Part:
+    judged = rows.values[:_JUDGED_ROWS]
+    channels = list(table.channels.values())
+    pulls = evidence.pulls(channels, judged)
+    headings = table.headings_in_file
+    signals = [
+        Signal(channel, place, headings[i] if headings else None, table.evidence[i], pull=pulls.get(place, _NO_PULL))
+        for place, (i, channel) in enumerate(table.channels.items())
+    ]
+    for signal in signals:
+        if signal.channel.sensor == "gyro":
+            signal.peak = float(np.fmax.reduce(np.abs(judged[:, signal.column]), initial=0))
+    has_label_column = "activity" in table.roles and "activity" not in table.file.fields
+    if table.has_motion and len(judged) > evidence.FEWEST_STEPS:  # Only beside a sensor is another column suspect.
+        for signal in (signal for signal in signals if not signal.channel.sensor):
+            column = judged[:, signal.column]
+            signal.counts = evidence.counts(column)
+            signal.is_flag = bool(((column == 0) | (column == 1) | np.isnan(column)).all())
+            if has_label_column:
+                signal.follows_label = _follows_label(rows.values[:, signal.column], rows.frame["activity"])
     return Part(
         file=table.file,
         subject=subject,
         signals=signals,
         width=len(signals),
         timed=table.clock.timed,
-        labelled="activity" in rows.columns,
+        labelled="activity" in table.roles or "activity" in table.file.fields,
         has_subject_column="subject" in table.ids,
-        first_time=time[0] if table.clock.timed else 0.0,
+        first_time=rows.time[0] if table.clock.timed else 0.0,
         rate=None,
         stated_rate=table.clock.stated_rate,
+        is_even=table.has_motion or not table.clock.has_column or evenness(rows.time) > EVEN_SHARE,
     )
 
 
-def _follows_label(values: np.ndarray, rows: pl.DataFrame) -> bool | None:
-    if "activity" not in rows.columns:
-        return None
-    runs = rows["activity"].rle_id().to_numpy()
+def _follows_label(values: np.ndarray, labels: pl.Series) -> bool | None:
+    runs = labels.rle_id().to_numpy()
     if not runs[-1]:
         return None
     return bool(np.array_equal(np.diff(np.nan_to_num(values, nan=-1e300)) != 0, np.diff(runs) != 0))
 
 
-def _watch(signal: Signal, values: np.ndarray) -> None:
-    """Keeps `first` and `varies` up to date."""
-    if not signal.varies:
-        present = values[~np.isnan(values)]
-        if np.isnan(signal.first) and len(present):
-            signal.first = float(present[0])
-        signal.varies = bool((present != signal.first).any()) or 0 < len(present) < len(values)
+def _watch(signals: list[Signal], values: np.ndarray) -> None:
+    """Keeps `first`, `varies` and `missing` up to date."""
+    is_missing = np.isnan(values)
+    has_holes = is_missing.any()
+    first_rows = is_missing.argmin(axis=0) if has_holes else np.zeros(len(signals), int)
+    firsts = values[first_rows, np.arange(len(signals))].tolist()
+    missing = is_missing.sum(axis=0).tolist() if has_holes else [0] * len(signals)
+    lasts = values[-1].tolist()
+    for signal, first, last, count in zip(signals, firsts, lasts, missing, strict=True):
+        signal.missing += count
+        if math.isnan(signal.first):
+            signal.first = first
+        # The last value usually shows it, which spares a look at them all.
+        signal.varies = signal.varies or abs(last - signal.first) > 0
+        signal.varies = signal.varies or bool((np.abs(values[:, signal.column] - signal.first) > 0).any())

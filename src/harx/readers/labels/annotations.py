@@ -55,6 +55,7 @@ class SpanLabeller:
     def __init__(
         self, annotations: Annotations, recordings: dict[RecordingId, list[Part]], rate: float, notes: Notes
     ) -> None:
+        annotations = replace(annotations, spans=_with_dates_read(annotations.spans, recordings))
         self._annotations = annotations
         self._rate = rate
         self._notes = notes
@@ -110,6 +111,26 @@ class SpanLabeller:
         self._notes.add("shared_span", sentence, shared)
 
 
+def _with_dates_read(spans: list[Span], recordings: dict[RecordingId, list[Part]]) -> list[Span]:
+    """Numbers of no stated unit are dates if they fall near a recording's, as a spreadsheet's serial days do."""
+    dated = [parts[0] for parts in recordings.values() if parts[0].first_time > clock.EPOCH]
+    first_spans = {span.table: span for span in reversed(spans) if not span.unit}
+    units = {}
+    for table, span in first_spans.items():
+        fitting = ((clock.unit_of_date(span.start, part.first_time), part.time_unit) for part in dated)
+        # In the unit of the recording's own clock, they are read as that is.
+        units[table] = next((unit for unit, own in fitting if unit and unit != own), None)
+
+    def as_dates(span: Span) -> Span:
+        unit = None if span.unit else units[span.table]
+        if unit is None:
+            return span
+        start, end = clock.to_seconds(np.array([span.start, span.end]), unit, None).round(3).tolist()
+        return replace(span, start=start, end=end, unit="clock", zone=None if unit == "days" else UTC)
+
+    return [as_dates(span) for span in spans]
+
+
 def _spans_of(recording_id: RecordingId, spans: list[Span], alone: bool) -> list[Span]:
     """A span belongs to a recording by its subject, by its recording, or else by where its table lies.
 
@@ -150,7 +171,7 @@ def _on_clock_of(part: Part, span: Span, given_zone: str | None, notes: Notes) -
     """Date-times with a zone are read as UTC, and those without as they stand. So one side may have to move."""
     if span.unit != "clock":
         return span
-    samples_are_utc = bool(part.zones) or (part.time_unit not in ("", "days") and part.first_time > clock.EPOCH)
+    samples_are_utc = part.is_utc
     if samples_are_utc == (span.zone is not None):
         return span
     zones = {clock.zone_named(given_zone)} if given_zone else part.zones or {span.zone or UTC}

@@ -13,7 +13,7 @@ from harx.readers.formats import cells
 from harx.readers.formats.cells import LINE, Cells
 from harx.readers.labels import label_tools
 from harx.readers.labels.annotations import Span
-from harx.readers.names import key, tidy
+from harx.readers.names import TOTALS, key, tidy
 from harx.readers.options import Options
 from harx.readers.tables import clock
 from harx.readers.tables.columns import ROLES
@@ -88,6 +88,13 @@ def _read_table(file: File, options: Options, notes: Notes) -> list[Span]:
             f"{file.where}: it needs columns called start, end and label; it has {listing(header or ['none'])}."
         )
     frame = pl.concat(list(table.blocks(())))
+    naming = {0, columns["start"], columns.get("subject"), columns.get("recording")} - {None, columns["activity"]}
+    is_total = pl.any_horizontal(
+        pl.col(str(i)).cast(pl.String).str.contains(f"(?i)^({TOTALS.pattern})$") for i in naming
+    )
+    totals = frame.filter(is_total)
+    frame = frame.filter(~is_total.fill_null(False))
+    notes.add("totals", "{} row(s) of totals are left out of the labels.", len(totals))
     dates = clock.DateTimes(options, notes)
 
     def times(i: int) -> list[float]:
@@ -109,7 +116,7 @@ def _read_table(file: File, options: Options, notes: Notes) -> list[Span]:
         return values.tolist()
 
     def texts(role: str) -> list[str]:
-        return tidy(frame[str(columns[role])]).to_list() if role in columns else [""] * len(frame)
+        return tidy(frame[str(columns[role])], role == "subject").to_list() if role in columns else [""] * len(frame)
 
     unit = _unit_of_spans(header[columns["start"]], table.numeric[columns["start"]])
     starts = times(columns["start"])

@@ -2,6 +2,7 @@
 
 import math
 import re
+from copy import copy
 from datetime import UTC, datetime, timedelta, timezone, tzinfo
 from zoneinfo import ZoneInfo, ZoneInfoNotFoundError
 
@@ -19,6 +20,7 @@ UNITS = {"s": 1.0, "ms": 1e-3, "us": 1e-6, "ns": 1e-9, "days": DAY}  # in second
 RARE_UNITS = {"min": 60.0, "h": 3600.0, "100ns": 1e-7}
 EPOCH = 1e8  # Later than this, seconds are counted from 1970 rather than from the start of a recording.
 
+_MOSTLY = 0.9
 _SPREADSHEET_DAYS_TO_1970 = 25_569  # Spreadsheets count days from 1899.
 _EARLIEST_SPREADSHEET_DAY = 20_000  # in 1954
 _PLAUSIBLE_SECONDS_SINCE_1970 = (9e8, 4.2e9)  # from 1998 to 2103
@@ -38,6 +40,9 @@ _TIME_FORMATS = ("%H:%M:%S%.f", "%H:%M:%S%.f%#z", "%I:%M:%S%.f%p")
 _ISO = re.compile(r"\d{4}-\d\d-\d\d[ T]\d\d:\d\d:\d\d(\.\d+)?")  # "2024-03-14T10:00:01.5"
 _OFFSET = re.compile(r"(?P<sign>[-+])(?P<hours>\d\d):?(?P<minutes>\d\d)?")  # "+01:00", "-0530"
 _ENDS_IN_ZONE = re.compile(r":\d\d([.,:]\d+)?\s*(UTC|GMT)??(?P<zone>Z|UTC|GMT|[-+]\d\d(:?\d\d)?)$", re.IGNORECASE)
+# "[Europe/London]", as Java ends a time, and "(British Summer Time)", as JavaScript does.
+_ZONE_IN_BRACKETS = r"\s*(?:\[(?P<name>[\w/+-]+)\]|\([\w ]+\))$"
+_STATED_OFFSET = re.compile(r"(?P<sign>[-+]?) ?(?P<hours>\d\d?)(?::(?P<minutes>\d\d))?")  # "GMT -04:00", "-05:00:00"
 _MILLISECONDS_AFTER_COLON = r"\d:\d+:\d+:(\d{1,3})$"
 _DOTTED_DATE = re.compile(r"\d+\.\d+\.")  # "14.03.2024", which never has the month first
 # Applied in turn, these bring every spelling to the dashes and single spaces of the formats above.
@@ -71,6 +76,8 @@ def find_unit(values: np.ndarray, heading: str, options: Options, notes: Notes) 
     if unit := options.time_unit or stated_unit(heading):
         return unit
     steps = np.diff(values)
+    if (steps < 0).sum() > _MOSTLY * np.count_nonzero(steps) and len(steps) > 2:  # The rows are newest first.
+        steps = -steps
     rises = steps[steps > 0]
     if not len(rises):
         raise InputError(
@@ -112,6 +119,11 @@ def _unit_giving_a_rate(first: float, step: float) -> str | None:
     return None
 
 
+def unit_of_date(value: float, near: float) -> str | None:
+    """The unit in which a number is a date within a month of `near`, which is in seconds since 1970."""
+    return next((unit for unit in UNITS if abs(to_seconds(np.array(value), unit, None) - near) < 31 * DAY), None)
+
+
 def to_seconds(values: np.ndarray, unit: str, rate: float | None) -> np.ndarray:
     """`unit` is one of UNITS or RARE_UNITS, or "samples", which needs the rate."""
     if unit == "days":
@@ -139,14 +151,32 @@ class DateTimes:
             spelling for spelling in _DATE_FORMATS if not (month_first and spelling.startswith("%d-%m"))
         ]
 
+    @property
+    def is_month_first(self) -> bool:
+        """Whether the dates so far can be read only with the month first."""
+        return all(spelling.startswith("%m") for spelling in self._date_formats)
+
+    def for_another_file(self, notes: Notes) -> "DateTimes":
+        """With the formats that have fitted so far."""
+        other = copy(self)
+        other.zones = set()
+        other._notes = notes
+        return other
+
     def seconds(self, column: pl.Series) -> np.ndarray:
         """Seconds since 1970, or since midnight where there is no date. NaN where a cell cannot be read."""
         if column.dtype.is_temporal():
             if zone := getattr(column.dtype, "time_zone", None):
                 self.zones.add(zone_named(zone))
             return _nanoseconds(column).to_numpy() / 1e9
-        text = self._with_padded_milliseconds(column.cast(pl.String))
-        if self._given_format is None or "z" in self._given_format:
+        text = column.cast(pl.String)
+        bracketed = None if self._given_format else re.search(_ZONE_IN_BRACKETS, text[0] or "")
+        if bracketed:
+            text = text.str.replace(_ZONE_IN_BRACKETS, "")
+        text = self._with_padded_milliseconds(text)
+        if bracketed and bracketed["name"] and _ENDS_IN_ZONE.search(text[0]):
+            self.zones.add(zone_named(bracketed["name"]))
+        elif self._given_format is None or "z" in self._given_format:
             for cell in (text[0], text[-1]):
                 if stated := _ENDS_IN_ZONE.search(cell or ""):
                     self.zones.add(zone_named(stated["zone"]))
@@ -201,6 +231,21 @@ class DateTimes:
                     readings[date_format] = _parse(text, whole_format)
                     break
         return readings
+
+
+def offset_in(text: str) -> tzinfo | None:
+    """The offset from UTC that a device states, as in "GMT -04:00", or None."""
+    found = _STATED_OFFSET.search(text)
+    if found is None or int(found["hours"]) > 14:
+        return None
+    size = timedelta(hours=int(found["hours"]), minutes=int(found["minutes"] or 0))
+    return timezone(-size if found["sign"] == "-" else size)
+
+
+def seconds_ahead(zone: tzinfo, local: float) -> float:
+    """How far the zone is ahead of UTC at a local time."""
+    offset = datetime.fromtimestamp(local, UTC).replace(tzinfo=zone).utcoffset()
+    return offset.total_seconds() if offset else 0.0
 
 
 def zone_named(name: str) -> tzinfo:

@@ -15,6 +15,7 @@ from harx.core.notes import Notes
 from harx.readers.devices.profiles import Profile, reason
 from harx.readers.formats import cells
 from harx.readers.formats.cells import Cells
+from harx.readers.formats.dialect import NotARecordingError
 from harx.readers.names import AXES, key, name_and_unit, tidy
 from harx.readers.options import NO_COLUMN, Options
 from harx.readers.tables import clock
@@ -35,6 +36,7 @@ ROLES = {
     "activity": (
         r"(activity|label|class)(name|label|type)?",  # activity_name
         r"(activity|label|class)(id|code)|act|action|gt|target|annotation|exercise|a[ck]tivi[td]\w*",  # Aktivität
+        r"classification|behaviou?r|gesture",
     ),
     "recording": (
         r"(recording|session|trial|experiment|exp|run|take|repetition|file|filename)(id|no|nr|number|name)?",  # run_no
@@ -70,6 +72,8 @@ _SECONDS_SINCE_1970 = r"[12]\d{9}([.,]\d*)?"
 _MOST_CODES = 20  # A column of numbers with more values than this holds readings.
 _SAME_PACE = 0.05  # in powers of ten, beyond whole ones, which another unit would give
 _HARDLY_ANY = 0.02
+_UNEVEN = 0.3  # the deviation of the steps, as a share of their mean
+_SMALL = 1000
 
 
 def given_headings(names: tuple[str, ...], width: int) -> list[str]:
@@ -79,7 +83,7 @@ def given_headings(names: tuple[str, ...], width: int) -> list[str]:
     return [*names, ""][:width]
 
 
-def guessed_headings(block: pl.DataFrame, numeric: list[bool], decimal: str, notes: Notes) -> list[str]:
+def guessed_headings(block: pl.DataFrame, numeric: list[bool], decimal: str) -> list[str]:
     """Headings for a file without a header, from how each column behaves."""
     headings = [""] * len(numeric)
     ids, signals = [], []
@@ -89,12 +93,16 @@ def guessed_headings(block: pl.DataFrame, numeric: list[bool], decimal: str, not
         steps = np.diff(values.fill_null(np.nan).to_numpy())
         enough = len(steps) > FEWEST_STEPS
         rises = enough and (steps > 0).mean() > NEARLY_ALL
+        # Among the signals, a column that rises unevenly from a small value is one that drifts.
+        drifts = (
+            rises and len(signals) > 1 and np.std(steps) > _UNEVEN * np.mean(steps) and abs(values[0] or 0) < _SMALL
+        )
         counts_rows = rises and i == 0 and (steps == 1).mean() > NEARLY_ALL
         # Whole numbers that hardly ever change are an id or a label, as text is.
         is_code = enough and (steps != 0).mean() < _HARDLY_ANY and text.str.contains(r"^\d+$").all()
         if counts_rows or (text == "").all():
             continue
-        if "time" not in headings and (rises or ":" in text[0]):
+        if "time" not in headings and ((rises and not drifts) or ":" in text[0]):
             headings[i] = "time"
         elif is_numeric and not is_code:
             signals.append(i)
@@ -104,8 +112,6 @@ def guessed_headings(block: pl.DataFrame, numeric: list[bool], decimal: str, not
     signal_names = AXES if len(signals) == len(AXES) else [f"c{i + 1}" for i in signals]
     for i, name in [*zip(ids, id_names, strict=False), *zip(signals, signal_names, strict=True)]:
         headings[i] = name
-    shown = ", ".join(name or "-" for name in headings)
-    notes.add("no_header", f"Files without a header are read as {shown}. To name them, set columns.")
     return headings
 
 
@@ -167,6 +173,10 @@ class Columns:
                 roles[role] = self._keys.index(key(asked))
         return roles
 
+    def other_times(self, roles: dict[str, int]) -> list[int]:
+        """The columns that could be the time instead, best first. The one that the options name has no rival."""
+        return [] if self.options.time_column else self._candidates("time", self._free(roles))
+
     def _candidates(self, role: str, free: list[int]) -> list[int]:
         """The free columns that could have the role, best first."""
         block = self.block
@@ -211,7 +221,7 @@ class Columns:
             else:
                 signals.append(i)
         if not signals:
-            raise InputError("it has no column of numbers to use as a channel. If it is no recording, leave it out.")
+            raise NotARecordingError("no column of numbers can be a channel. If it is no recording, leave it out.")
         return signals
 
     def check_other_clocks(self, time: int | None, signals: list[int], notes: Notes) -> None:

@@ -41,7 +41,7 @@ def channels_of(
                 evidence[column] = "its unit"
 
     for column, heading in headings.items():
-        rule = file.profile.rule_for(file.where, heading) if file and file.profile else None
+        rule = file.profile.rule_for(file, heading) if file and file.profile else None
         if rule:
             channel = _as_sensor(channels[column], "" if rule.sensor == "other" else rule.sensor)
             is_stated = units.known(channel.unit)
@@ -69,7 +69,7 @@ def _by_words(file: File | None, heading: str) -> tuple[Channel, str]:
     if own.sensor:
         return channel, "its name"
     is_bare = name.removesuffix("_axis") in AXES
-    in_file_name = sensor_in(file_sensor or stem(PurePosixPath(file.name).name)) if file else ""
+    in_file_name = sensor_in(file_sensor or stem(PurePosixPath(file.first_name).name)) if file else ""
     if channel.sensor or (is_bare and in_file_name):
         return _as_sensor(channel, in_file_name or channel.sensor), "the name of its file or sheet"
     if channel.name in AXES:

@@ -41,7 +41,7 @@ def by_sensor(file: File, cells: Cells, options: Options, notes: Notes) -> list[
     # These tables get notes of their own, so that nothing is counted twice.
     # A slow sensor's steps would suggest the wrong unit of time, so the fastest settles it for all.
     fastest = SensorTable(file, cells, options, Notes(), max(census.rows, key=lambda sensor: census.rows[sensor]))
-    next(fastest.read([]))
+    fastest.first_rows()
     notes.include(fastest.notes)
 
     sensors_in_column = Counter(i for columns in census.columns.values() for i in columns)

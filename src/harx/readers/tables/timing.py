@@ -2,7 +2,8 @@
 
 import re
 from collections.abc import Sequence
-from dataclasses import dataclass
+from copy import copy
+from dataclasses import dataclass, field, replace
 from datetime import tzinfo
 from itertools import pairwise
 from typing import NamedTuple
@@ -13,12 +14,14 @@ import polars as pl
 from harx.core.errors import InputError, at
 from harx.core.notes import Notes
 from harx.readers.devices.profiles import Profile
+from harx.readers.files.listing import File
 from harx.readers.formats import cells
 from harx.readers.formats.cells import LINE, Cells
 from harx.readers.joining import sampling
 from harx.readers.names import key
 from harx.readers.options import Options
 from harx.readers.tables import clock, evidence
+from harx.readers.tables.stamps import Stamps
 
 _TIME_WITHOUT_DATE = re.compile(r"\d+:")  # the start of "10:00:01"
 # "Sample rate: 100.0Hz", "OutputRate:,60Hz", "fs = 50". A filter's frequency and a baud rate are no sample rate.
@@ -51,6 +54,7 @@ class _Progress:
     last_count: float | None = None  # of the sensor's clock, as it is written
     wraps: int = 0
     offset: float | None = None  # the time column less the sensor's clock
+    stamps: Stamps = field(default_factory=Stamps)
     # Without a column of times:
     last_row: int | None = None  # in the table
     turn_start: int = 0  # the row since which no other recording has come between
@@ -68,6 +72,7 @@ class Clock:
         stated_rate: What the format, the device or the banner says.
         unit: That of a numeric time column, once a block has been read.
         options_used: The options that had an effect.
+        has_time_of_day: The times have no date, and count from a midnight.
         counts_from_zero: Without a column of times, each recording begins at 0, and not at its row of the table.
     """
 
@@ -76,26 +81,49 @@ class Clock:
         table: Cells,
         column: int | None,
         others: Sequence[int],
-        profile: Profile | None,
+        file: File,
         options: Options,
         notes: Notes,
     ) -> None:
+        profile = file.profile
+        self._file = file
         self._table = table
         self._column = column
         self._options = options
         self._notes = notes
-        self._dates = clock.DateTimes(options, notes, bool(_MONTH_FIRST.search(table.banner)))
+        self._dates = clock.DateTimes(
+            options, notes, file.decisions.month_first or bool(_MONTH_FIRST.search(table.banner))
+        )
         self.unit = ""
         self.counts_from_zero = False
         self.options_used: set[str] = set()
         self.stated_rate = table.rate or _found_rate(table, profile) or self._rate_in_banner()
-        self._start = _found_start(table, profile)
+        self._start, self._starts_in_utc = _found_start(table, profile)
+        self._stated_zone = table.zone or (profile.zone_of(file, table.banner) if profile else None)
+        self._is_real = self._start > clock.EPOCH  # Its times count from 1970.
+        self._in_bursts: bool | None = None
+        self.has_time_of_day = False
         self.pace = None
         if options.time_column is None:
             self.pace = self._pace_by_profile(profile) or self._steadier_clock(others)
         if self.pace and self.pace.column == column:
             self._column = None
         self.rewind()
+
+    @classmethod
+    def alone(cls, table: Cells, column: int, file: File, options: Options) -> "Clock":
+        """The clock of one column, to try it out."""
+        return cls(table, column, (), replace(file, profile=None), options, Notes())
+
+    def for_table(self, table: Cells, notes: Notes) -> "Clock":
+        """The same kind of clock, for another file of the same layout."""
+        other = copy(self)
+        other._table = table
+        other._notes = notes
+        other._dates = self._dates.for_another_file(notes)
+        other._in_bursts = None
+        other.rewind()
+        return other
 
     def rewind(self) -> None:
         """Before the table is read again."""
@@ -112,7 +140,21 @@ class Clock:
 
     @property
     def zones(self) -> set[tzinfo]:
-        return self._dates.zones
+        """Those that the times or the file state, once a block has been read."""
+        return self._dates.zones or ({self._stated_zone} if self._stated_zone and self._is_real else set())
+
+    @property
+    def is_utc(self) -> bool:
+        """Whether its seconds are UTC, and not those of a clock on the wall or of a stopwatch."""
+        return bool(self.zones) or (self._is_real and self._counts_in_utc)
+
+    @property
+    def _counts_in_utc(self) -> bool:
+        return self._starts_in_utc if self._column is None else bool(self._dates.zones) or self.unit not in ("", "days")
+
+    @property
+    def is_month_first(self) -> bool:
+        return self._dates.is_month_first
 
     @property
     def numeric_columns(self) -> list[int]:
@@ -120,7 +162,16 @@ class Clock:
         return [*columns, self._column] if self._column is not None and self._holds_numbers() else columns
 
     def describe(self) -> str:
-        """Once a block has been read."""
+        """Where the times come from and what kind they are, once a block has been read."""
+        if self.zones:
+            kind = f"stated to be in {' and '.join(sorted(map(str, self.zones)))}"
+        elif self._is_real:
+            kind = "in UTC" if self.is_utc else "in local time of no stated zone"
+        else:
+            kind = "times of day without a date" if self.has_time_of_day else "with no date"
+        return f"{self._source()}, {kind}"
+
+    def _source(self) -> str:
         headings = self._table.headings
         if self._column is not None:
             kind = f"in {self.unit}" if self.unit else "of date-times"
@@ -148,13 +199,32 @@ class Clock:
         recording: Its subject and trial, if the table can hold several.
         """
         progress = self._progress.setdefault(recording or ("", ""), _Progress())
+        seconds = self._as_written(rows, progress, has_others=recording is not None)
+        self._is_real = bool(seconds[0] > clock.EPOCH)
+        if self._column is not None and not self.pace:
+            seconds = self._mended(seconds, progress.stamps)
+        if self._stated_zone and self._is_real and not self._counts_in_utc:
+            return seconds - clock.seconds_ahead(self._stated_zone, seconds[0])
+        return seconds
+
+    def _mended(self, seconds: np.ndarray, stamps: Stamps) -> np.ndarray:
+        self.has_time_of_day = (
+            not (self.unit or self._is_real) and self._table.sample[str(self._column)].dtype != pl.Datetime
+        )
+        if self.has_time_of_day:
+            seconds = stamps.over_midnights(seconds, self._notes)
+        if self._in_bursts is None:
+            self._in_bursts = Stamps.are_in_bursts(seconds)
+        return stamps.by_burst(seconds, self._notes) if self._in_bursts else seconds
+
+    def _as_written(self, rows: pl.DataFrame, progress: _Progress, has_others: bool) -> np.ndarray:
         if self.pace:
             paced = _unwrapped(rows["counts"].to_numpy(), self.pace, progress) * self.pace.tick
             return paced + self._start if self._column is None else _set_by(rows["time"].to_numpy(), paced, progress)
         if self._column is not None:
             return rows["time"].to_numpy()
         numbers = rows["row"].to_numpy()
-        if recording:
+        if has_others:
             numbers = self._own_numbers(numbers, progress)
         return self._start + numbers / self.stated_rate if self.stated_rate else numbers.astype(float)
 
@@ -213,7 +283,7 @@ class Clock:
         if self._column is None or not others or len(sample) <= evidence.FEWEST_STEPS:
             return None
         try:
-            logged = Clock(self._table, self._column, (), None, self._options, Notes())._logged(sample)
+            logged = self.alone(self._table, self._column, self._file, self._options)._logged(sample)
         except InputError:  # It is reported when the rows are read, unless it comes of sensors that take turns.
             return None
         span = logged[-1] - logged[0]
@@ -307,17 +377,17 @@ def _found_rate(table: Cells, profile: Profile | None) -> float | None:
         raise InputError(f'its rate is "{found["rate"]}", which is not a number. Mend the banner.') from None
 
 
-def _found_start(table: Cells, profile: Profile | None) -> float:
-    """Seconds since 1970, or 0."""
+def _found_start(table: Cells, profile: Profile | None) -> tuple[float, bool]:
+    """Seconds since 1970, or 0; and whether they are UTC, as a plain number is."""
     found = profile.start.search(table.banner) if profile and profile.start else None
     if found is None:
-        return 0.0
+        return 0.0, False
     parts = found.groupdict()
     if re.fullmatch(r"\d+(\.\d*)?", parts["time"]):
-        return float(parts["time"])
+        return float(parts["time"]), True
     date = parts.get("date") or ""
     dates = clock.DateTimes(Options(), Notes(), bool(_MONTH_FIRST.search(table.banner)))
     start = dates.seconds(pl.Series([f"{date} {parts['time']}".strip()]))[0]
     if np.isnan(start):
         raise InputError(f'its start, "{date} {parts["time"]}", is not a time. Mend the banner.')
-    return float(start)
+    return float(start), bool(dates.zones)

@@ -1,0 +1,61 @@
+"""Label many people's files. One that cannot be labelled stops no other."""
+
+from collections.abc import Sequence
+from dataclasses import replace
+from datetime import tzinfo
+from typing import NamedTuple
+
+import joblib
+from threadpoolctl import threadpool_limits
+
+from harx.chain.plan import StreamPlan
+from harx.core import progress
+from harx.core.errors import InputError
+from harx.core.notes import Notes
+from harx.core.threads import in_order
+from harx.models.grouping import Group, group
+from harx.models.inputs import TableInput
+from harx.models.predict import Labelled, label_table
+from harx.readers.files.listing import File
+from harx.readers.options import Options
+
+
+class Study(NamedTuple):
+    recordings: list[Labelled]
+    side_files: list[str]  # as in `Grouped`
+    failures: list[str]
+
+
+def label_files(
+    plan: StreamPlan, files: Sequence[File], options: Options, zone: tzinfo | None, jobs: int | None
+) -> Study:
+    """`jobs` recordings are labelled at a time, in threads. Raises InputError if none can be."""
+    groups, side_files, failures = group(plan.chain, files, options)
+    is_alone = len(groups) == 1 and not failures
+
+    def label(own: Group) -> list[Labelled] | InputError:
+        notes = Notes()
+        try:
+            source = TableInput.of_files(plan.chain, own.files, options, notes)
+            labelled = label_table(plan, source, zone, notes, own.name, shows_progress=is_alone)
+        except InputError as error:
+            if is_alone:
+                raise
+            return error
+        subject = own.subject  # What the path says wins over a column, as in training.
+        return [replace(each, whose=each.whose._replace(subject=subject or each.whose.subject)) for each in labelled]
+
+    if is_alone:
+        return Study(label(groups[0]), side_files, failures)  # type: ignore[arg-type]
+    recordings = []
+    threads = jobs or joblib.cpu_count(only_physical_cores=True)
+    with threadpool_limits(1), progress.track(f"Labelling {len(groups):,} recordings", len(groups)) as advance:
+        for outcome in in_order(label, groups, threads):
+            if isinstance(outcome, InputError):
+                failures.append(f"Not labelled: {outcome}")
+            else:
+                recordings += outcome
+            advance(1)
+    if not recordings:
+        raise InputError("\n".join(["none of the recordings can be labelled.", *failures]))
+    return Study(recordings, side_files, failures)

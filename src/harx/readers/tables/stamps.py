@@ -1,0 +1,58 @@
+"""Two faults of time stamps that can be mended: a time of day that passes midnight, and samples stamped in bursts."""
+
+import numpy as np
+
+from harx.core.notes import Notes
+from harx.readers.tables.clock import DAY
+
+# A logger stamps the samples of one packet within milliseconds of each other, and then waits for the next packet.
+_LONGEST_STEP_IN_BURST = 0.005  # seconds
+_SHORTEST_WAIT = 0.02
+_LONGEST_WAIT = 10.0
+_MOST_ROWS_IN_BURST = 128
+_FEWEST_WAITS = 4
+_SHARE_WAITING = 0.75  # of the time
+_NEARLY_ALL = 0.95
+_JUDGED_ROWS = 2000
+_LATE_OVER_MIDNIGHT = 60  # seconds, by which a row of the day before may come after midnight
+
+
+class Stamps:
+    """Mends one recording's times, a block after another."""
+
+    def __init__(self) -> None:
+        self._last_of_day: float | None = None
+        self._days = 0
+        self._last_stamp = -np.inf
+        self._burst_start = 0.0
+
+    def over_midnights(self, seconds: np.ndarray, notes: Notes) -> np.ndarray:
+        """Times of day that go on counting past midnight."""
+        steps = np.diff(seconds, prepend=seconds[0] if self._last_of_day is None else self._last_of_day)
+        midnights = (steps < -DAY / 2).astype(int) - (steps > DAY - _LATE_OVER_MIDNIGHT)
+        days = self._days + np.cumsum(midnights)
+        notes.add("midnight", "The clock has no date, and passes midnight {} time(s).", abs(int(days[-1]) - self._days))
+        self._last_of_day, self._days = seconds[-1], int(days[-1])
+        return seconds + days * DAY
+
+    @staticmethod
+    def are_in_bursts(seconds: np.ndarray) -> bool:
+        steps = np.diff(seconds[:_JUDGED_ROWS])
+        if not len(steps) or steps.max() < _SHORTEST_WAIT or not steps[steps < _SHORTEST_WAIT].max(initial=0) > 0:
+            return False
+        in_burst = steps[(steps >= 0) & (steps <= _LONGEST_STEP_IN_BURST)]
+        waits = steps[(steps >= _SHORTEST_WAIT) & (steps <= _LONGEST_WAIT)]
+        has_two_kinds_of_step = len(in_burst) + len(waits) >= _NEARLY_ALL * len(steps) and len(waits) >= _FEWEST_WAITS
+        has_packets = _NEARLY_ALL * len(waits) <= len(in_burst) <= _MOST_ROWS_IN_BURST * len(waits)
+        usual_waiting = len(waits) * np.median(waits) if len(waits) else 0.0
+        return (
+            has_two_kinds_of_step and has_packets and usual_waiting > _SHARE_WAITING * (usual_waiting + in_burst.sum())
+        )
+
+    def by_burst(self, seconds: np.ndarray, notes: Notes) -> np.ndarray:
+        """Each row with its burst's first time. Rows that share a time are later spread evenly up to the next."""
+        opens = np.abs(np.diff(seconds, prepend=self._last_stamp)) > 2 * _LONGEST_STEP_IN_BURST
+        burst_starts = np.append(self._burst_start, seconds[opens])
+        self._last_stamp, self._burst_start = seconds[-1], burst_starts[-1]
+        notes.add("bursts", "The samples are stamped in bursts, as they arrived, and are spaced evenly again.")
+        return burst_starts[np.cumsum(opens)]
