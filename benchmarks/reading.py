@@ -40,6 +40,14 @@ def seconds(work):
     return min(times)
 
 
+def refusal(path):
+    try:
+        harx.inspect(path)
+    except harx.InputError as error:
+        return error
+    raise AssertionError("The files were read without a rate.")
+
+
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as name:
         folder = Path(name)
@@ -50,6 +58,19 @@ if __name__ == "__main__":
         files = sorted(folder.glob("small/*/*.csv"))
         ours = seconds(lambda: harx.inspect(folder / "small"))
         report("856 files of 900 rows", ours, "Polars", seconds(lambda: [pl.read_csv(file) for file in files]))
+
+        for number in range(2000):
+            path = folder / f"wide/a{number % 19:02}/p{number // 19 % 8}/s{number // 152:02}.txt"
+            path.parent.mkdir(parents=True, exist_ok=True)
+            values = np.random.default_rng(number).normal(size=(125, 45))
+            pl.DataFrame(values).write_csv(path, include_header=False, float_precision=5)
+        files = sorted(folder.glob("wide/*/*/*.txt"))
+        by_polars = seconds(lambda: [pl.read_csv(file, has_header=False) for file in files])
+        ours = seconds(lambda: harx.inspect(folder / "wide", rate=25))
+        report("2,000 files of 45 columns, with no header", ours, "Polars", by_polars)
+        report(
+            "The same, to say that the rate is missing", seconds(lambda: refusal(folder / "wide")), "Polars", by_polars
+        )
 
         day = folder / "day.csv"
         write_days(day, 1)

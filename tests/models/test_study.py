@@ -73,7 +73,7 @@ def test_days_of_a_clock_without_dates_end_at_midnight(model):
             '"acc_z" often',
         ),
         (lambda rows: rows.gather_every(5), f"{RATE / 5:g} Hz, far below"),
-        (lambda rows: table([("shake", 120)]), "marked unknown, against about 5%"),
+        (lambda rows: table([("shake", 120)]), "100% of the worn time is marked unknown"),
     ],
 )
 def test_a_model_that_does_not_fit_says_so(model, fault, warning):

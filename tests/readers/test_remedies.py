@@ -38,9 +38,9 @@ def case(name, files, says, remedy, given=None):
         case("slow clock", table("time,x,y,z", ROWS, ACC), "Set time_unit", {"time_unit": "s"}),
         case(
             "unknown dates",
-            table("time,x,y,z", [f"2024|74|10h00m{time:06.3f}" for time in TIME], ACC),
+            table("time,x,y,z", [f"y2024d074_10h00m{time:06.3f}" for time in TIME], ACC),
             "set time_format",
-            {"time_format": "%Y|%j|%Hh%Mm%S.%f"},
+            {"time_format": "y%Yd%j_%Hh%Mm%S.%f"},
         ),
         case(
             "day or month",
@@ -157,7 +157,7 @@ def test_the_remedy_works(files, given, says, remedy):
     [("d/*.csv", {"activity_column": "what"}), ("d/*.csv", {"annotations": "l.csv"}), ("d/{activity}.csv", {})],
 )
 def test_each_way_to_say_the_activity_works(path, remedy):
-    write(Path("."), {"d/a.csv": table("time,x,y,z,what", TIME, ACC, HALVES), "l.csv": "start,end,label\n0,3,sit\n"})
+    write(Path(), {"d/a.csv": table("time,x,y,z,what", TIME, ACC, HALVES), "l.csv": "start,end,label\n0,3,sit\n"})
     with pytest.raises(harx.InputError, match=r"Set activity_column, give annotations, or put \{activity\}"):
         harx.read("d/*.csv")
     assert harx.read(path, **remedy).activities

@@ -7,5 +7,6 @@
     joining/    The tables of all the files -> their shared channels, units and rate -> regular samples.
     labels/     Spans, from tables and annotation tools -> the labels of those samples.
 
-`guess` proposes a pattern for a new folder, `inspection` tells what was understood, and `pipe` reads a live table.
+`guess` proposes a pattern for a new folder and asks `questions`, `folder` decides once for files that are alike,
+`inspection` tells what was understood, and `pipe` reads a live table.
 """

@@ -22,6 +22,8 @@ from harx.readers.tables.sensors import by_sensor
 from harx.readers.tables.table import SensorTable
 
 _OPENING_BYTES = 4096
+_LINES_OF_NUMBERS = 6
+_IN_NUMBERS = b"0123456789eE.,;+- \t\n"
 _ADDED_BY_SPREADSHEETS = re.compile(r'\A"?sep=.*|"')  # a first line of "sep=;", and quotes
 
 
@@ -84,6 +86,9 @@ def _profile_of(file: File, known: list[Profile], options: Options) -> Profile |
 
 
 def _first_that_fits(known: list[Profile], file: File, opening: str) -> Profile | None:
+    *top, rest = opening.split("\n", _LINES_OF_NUMBERS)
+    if top and not rest.encode().translate(None, _IN_NUMBERS):  # More rows of numbers tell nothing, and take time.
+        opening = "\n".join([*top, ""])
     as_exported = _ADDED_BY_SPREADSHEETS.sub("", opening).lstrip("\n")
     return next((profile for profile in known if profile.recognises(file.first_where, as_exported)), None)
 

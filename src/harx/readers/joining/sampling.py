@@ -64,7 +64,9 @@ def rows_to_judge(time: np.ndarray, values: np.ndarray, has_clock: bool) -> int 
     time = time[:_MOST_JUDGED_ROWS]
     elapsed = np.cumsum(np.diff(time).clip(0, GAP))
     needed = int(np.searchsorted(elapsed, _JUDGED_SECONDS)) + 2
-    for column in values[:_MOST_JUDGED_ROWS].T:
+    values = values[:_MOST_JUDGED_ROWS]
+    has_holes = np.isnan(values).any(axis=0)
+    for column in values[:, has_holes | (np.arange(len(has_holes)) == has_holes.argmin())].T:  # Whole ones are alike.
         known = np.flatnonzero(~np.isnan(column))
         rises = known[1:][np.diff(time[known]) > 0]
         needed = max(needed, rises[_JUDGED_TICKS - 1] + 1 if len(rises) >= _JUDGED_TICKS else _MOST_JUDGED_ROWS)
@@ -74,6 +76,9 @@ def rows_to_judge(time: np.ndarray, values: np.ndarray, has_clock: bool) -> int 
 
 def measured_rate(time: np.ndarray) -> float | None:
     """Rows a second outside gaps, also for a clock coarser than the samples. None if time never advances."""
+    steps = time[1:] - time[:-1]
+    if len(steps) and 0 < steps.max() < (1 + _EVEN_TOLERANCE) * steps.min():  # Most clocks are so.
+        return len(steps) / float(steps.sum())
     ticks = ticks_of(time)
     steps = np.diff(time[ticks])
     rows_in_step = np.diff(ticks)
@@ -108,9 +113,15 @@ def ticks_of(time: np.ndarray) -> np.ndarray:
     return np.flatnonzero(np.diff(time, prepend=np.nan) != 0)
 
 
+def median(values: np.ndarray) -> float:
+    """Of a few values without NaN. np.median spends most of its time on other cases, which tells over many files."""
+    in_order = np.sort(values)
+    return float((in_order[(len(values) - 1) // 2] + in_order[len(values) // 2]) / 2)
+
+
 def _usual_step(steps: np.ndarray) -> float:
     rises = steps[steps > 0]
-    return float(np.median(rises)) if len(rises) else 1.0
+    return median(rises) if len(rises) else 1.0
 
 
 def _default_gap(usual_step: float) -> float:

@@ -12,6 +12,7 @@ import polars as pl
 
 from harx.core import units
 from harx.core.channels import Channel, triads
+from harx.readers.joining.sampling import median
 
 FEWEST_STEPS = 20  # Fewer steps from row to row than this show no pattern.
 NEARLY_ALL = 0.98
@@ -66,14 +67,15 @@ def may_count(column: pl.Series, decimal: str) -> bool:
 
 def pull(axes: np.ndarray, stated_unit: str = "") -> Pull:
     """Of the rows of x, y and z."""
-    axes = axes[~np.isnan(axes).any(axis=1)]
+    if np.isnan(axes).any():
+        axes = axes[~np.isnan(axes).any(axis=1)]
     if len(axes) <= FEWEST_STEPS:
         return Pull(None)
     rows = min(len(axes), ROWS_AVERAGED)
     stretches = axes[: len(axes) // rows * rows].reshape(-1, rows, 3)
     with np.errstate(over="ignore", invalid="ignore"):
-        steady = float(np.median(np.linalg.norm(stretches.mean(axis=1), axis=1)))
-        usual = float(np.median(np.linalg.norm(axes, axis=1)))
+        steady = median(np.linalg.norm(stretches.mean(axis=1), axis=1))
+        usual = median(np.linalg.norm(axes, axis=1))
     limits = _PULL_AT_REST if steady > _AT_REST * usual else _STEADY_PULL
     for unit in filter(None, map(units.known, (stated_unit, *_UNITS_OF_GRAVITY))):
         if _within(steady * unit.size, limits) and _within(usual * unit.size, _USUAL_LENGTH):
