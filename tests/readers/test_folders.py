@@ -215,6 +215,16 @@ def test_a_total_is_no_subject_but_na_is_one():
     assert read({"all.csv": rows + "Total,,,1.5,2.5,3.5\n"}).subjects == ("JB", "NA")
 
 
+def test_names_that_differ_only_in_a_mark_get_a_warning():
+    rows = table("label,time,x,y,z", ["sit"] * 299 + ["sit."], TIME, ACC)
+    assert '"sit" and "sit."' in read({"all.csv": rows}).notes[0]
+
+
+@pytest.mark.parametrize("labels", ["", "start,end\n0,2\n"])
+def test_a_broken_labels_file_makes_no_activity_of_a_files_name(labels):
+    assert harx.inspect(write(Path("d"), {"rec.csv": plain(), "labels.csv": labels}))["labels"] is None
+
+
 def test_a_last_line_without_an_end_is_noted_once_and_only_if_it_may_be_cut():
     whole = "time,x,y,z\n" + "\n".join(
         f"{t:.2f},{x:.3f},{y:.3f},{z:.3f}" for t, (x, y, z) in zip(TIME, ACC, strict=True)

@@ -127,7 +127,9 @@ class Network(OnWindows):
         steps = self.steps or max(1, int(np.sum(~held)) // self.batch)
         # Scoring more windows than an epoch trains on would take much of the time.
         scored = np.flatnonzero(held)[:: 1 + int(held.sum()) // (steps * self.batch)]
-        schedule = training.Schedule(epochs, steps, self.patience, self.learning_rate, self.converge and held.any())
+        schedule = training.Schedule(
+            epochs, steps, self.patience, self.learning_rate, self.converge and bool(held.any())
+        )
         batches = self._batches(windows[~held], codes[~held])
         return training.train(
             self._layers, start, batches, (windows[scored], codes[scored]), schedule, self.random_state

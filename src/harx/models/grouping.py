@@ -43,8 +43,9 @@ def group(model: FittedChain, files: Sequence[File], options: Options) -> Groupe
     found = Grouped([], [], [])
     for subject in sorted(by_subject, key=natural):
         own = _group_one_subject(model, by_subject[subject], subject, options)
-        for every, of_subject in zip(found, own, strict=True):
-            every.extend(of_subject)  # type: ignore[arg-type]
+        found.recordings.extend(own.recordings)
+        found.side_files.extend(own.side_files)
+        found.failures.extend(own.failures)
     return found
 
 
@@ -76,9 +77,9 @@ def _complete_groups(model: FittedChain, groups: dict[str, list[File]], subject:
         except InputError as error:
             errors[name] = error
     suffixes = {PurePosixPath(file.name).suffix for own in found.recordings for file in own.files}
-    for name, error in errors.items():
-        is_side_file = _is_side_file(error, groups[name], suffixes, options)
-        (found.side_files if is_side_file else found.failures).append(f"Not labelled: {error}")
+    for name, refusal in errors.items():
+        sentences = found.side_files if _is_side_file(refusal, groups[name], suffixes, options) else found.failures
+        sentences.append(f"Not labelled: {refusal}")
     return found
 
 

@@ -298,7 +298,8 @@ def _tables(model: FittedChain, files: Sequence[File], options: Options, notes: 
 
 def _tables_of_each(files: list[File], options: Options, notes: Notes) -> list[SensorTable]:
     """Beside the sensors' files there may be one without samples, such as the battery's."""
-    tables, refusals = [], []
+    tables: list[SensorTable] = []
+    refusals = []
     for file in files:
         try:
             tables += recognition.tables(file, options, notes)

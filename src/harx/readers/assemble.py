@@ -110,6 +110,9 @@ class Reading:
         self.channels = agreement.channels(self.parts, self.options, self.notes)
         if self.needs_labels and not self.annotations:
             self.parts.require_labels()
+        if twins := [*self.parts.subjects.near_twins(), *self.parts.activities.near_twins()]:
+            sentence = "These names are nearly the same, and are kept apart: {who}. If they are one, mend the files."
+            self.notes.warn("near_twins", sentence, concerned=twins)
         self.rate = self.options.rate or agreement.rate(list(self.parts), self.options)
         if self.annotations:
             self._labeller = SpanLabeller(self.annotations, self.parts.by_recording, self.rate, self.notes)

@@ -32,7 +32,7 @@ def decide(files: list[File], options: Options, needs_rate: bool) -> list[File]:
     """
     if len(files) < 2:
         return files
-    tables = []
+    tables: list[SensorTable] = []
     for file in recognition.recognise(sample(files), options)[0]:
         with suppress(InputError):  # It is reported when its turn comes.
             tables += recognition.tables(file, options, Notes()) if formats.is_text(file) else ()

@@ -22,6 +22,7 @@ from harx.readers.questions import Question, names_in
 from harx.readers.tables.table import SensorTable
 
 _MOST_SENSORS = 12
+_NAMED_LIKE_LABELS = re.compile(r"(activity[-_ ])?(labels?|annotations?)", re.IGNORECASE)
 _UNSET_LABELS = {"", "0", "-1"}  # what apps write while nobody sets a label
 _ASKING = {
     "subject": "Do {} stand for different people? If they do not, a score for unseen subjects would be false.",
@@ -36,7 +37,8 @@ class Guess(NamedTuple):
 
 
 def layout(path: Path, options: Options) -> Guess:
-    files, span_files = _recordings_and_spans(path, options)
+    every, _ = find(str(path), every_format=True)
+    files, span_files = _recordings_and_spans(path, every, options)
     guess = Guess({"path": str(path)}, [], [])
     table = typical_table(files, options)
     roles = dict(table.roles)
@@ -54,7 +56,7 @@ def layout(path: Path, options: Options) -> Guess:
         guess.parameters["annotations"] = str(path / pattern)
         guess.sentences.append(f"The labels come from the spans in {listing(names, 3)}.")
 
-    if (len(files) > 1 or span_files or not is_plain_table(files[0].name)) and _is_folder_or_zip(path):
+    if _is_folder_or_zip(path) and (len(every) > 1 or not is_plain_table(files[0].name)):
         wanted = {"subject", "activity"} - roles.keys()
         if span_files or options.activity_column not in (None, NO_COLUMN):
             wanted.discard("activity")
@@ -73,8 +75,7 @@ def _is_folder_or_zip(path: Path) -> bool:
     return not has_wildcard(str(path)) and (not path.expanduser().is_file() or path.suffix.lower() == ".zip")
 
 
-def _recordings_and_spans(path: Path, options: Options) -> tuple[list[File], list[File]]:
-    every, _ = find(str(path), every_format=True)
+def _recordings_and_spans(path: Path, every: list[File], options: Options) -> tuple[list[File], list[File]]:
     has_spans = judged_by_kind(every, lambda file: holds_spans(file, options))
     span_files = [file for file, is_labels in zip(every, has_spans, strict=True) if is_labels]
     files = [file for file, is_labels in zip(every, has_spans, strict=True) if not is_labels]
@@ -91,10 +92,13 @@ def _recordings_and_spans(path: Path, options: Options) -> tuple[list[File], lis
 
 
 def _without_strays(files: list[File], options: Options) -> list[File]:
-    """A file with a rare suffix, such as a protocol.txt, must not shape the pattern if it is no table."""
+    """A protocol.txt that is no table, or a labels.csv that lacks its spans, must not shape the pattern."""
     suffixes = Counter(_suffix([file.name]) for file in files)
 
     def is_stray(file: File) -> bool:
+        if _NAMED_LIKE_LABELS.fullmatch(stem(file.name).rpartition("/")[2]):
+            table = _first_table(file, options)
+            return table is None or not table.has_motion
         is_unusual = len(suffixes) > 1 and suffixes[_suffix([file.name])] <= min(_MOST_SENSORS, len(files) / 2)
         return is_unusual and _first_table(file, options) is None
 

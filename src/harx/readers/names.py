@@ -119,3 +119,12 @@ class Spellings:
         """The commonest spelling of a name that was added."""
         spelling, _ = self._seen[name.casefold()].most_common(1)[0]
         return spelling
+
+    def near_twins(self) -> list[str]:
+        """The names that differ from another only in marks and spaces, as "sit" and "sit." do."""
+        by_letters = defaultdict(list)
+        for name in filter(None, self._seen):
+            by_letters[" ".join(_WORD.findall(name))].append(f'"{self.usual(name)}"')
+        return [
+            " and ".join(names) for letters, names in by_letters.items() if len(names) > 1 and not letters.isdigit()
+        ]

@@ -78,8 +78,8 @@ def _copies(raw: Recordings) -> list[Note]:
     duplicates = cache.get(key)
     if duplicates is None:
         duplicates = cache.put(key, leakage.duplicates(raw, stream=np.arange(len(raw))))
-    pairs = [[raw.entries[number] for number in duplicate.recordings] for duplicate in duplicates]
-    pairs = [(first, second) for first, second in pairs if first.subject != second.subject]
+    every_pair = [[raw.entries[number] for number in duplicate.recordings] for duplicate in duplicates]
+    pairs = [(first, second) for first, second in every_pair if first.subject != second.subject]
     if not pairs:
         return []
     people = dict.fromkeys(f"{first.subject} and {second.subject}" for first, second in pairs)

@@ -86,7 +86,8 @@ def given_headings(names: tuple[str, ...], width: int) -> list[str]:
 def guessed_headings(block: pl.DataFrame, numeric: list[bool], decimal: str) -> list[str]:
     """Headings for a file without a header, from how each column behaves."""
     headings = [""] * len(numeric)
-    ids, signals = [], []
+    ids: list[int] = []
+    signals: list[int] = []
     for i, is_numeric in enumerate(numeric):
         text = block[str(i)].fill_null("")
         values, _ = cells.numbers(text, decimal)

@@ -39,7 +39,7 @@ class Placeholders:
             rows = rows[~values[rows][:, axes].any(axis=1)]
             if len(rows) and self._cannot_read_zero(axes, values):
                 values = values.copy()
-                values[np.ix_(rows, axes)] = np.nan
+                values[rows[:, None], axes] = np.nan
                 sentence = "{} row(s) in which an accelerometer reads 0, 0, 0 are taken for missing values."
                 notes.add("zero_rows", sentence, len(rows))
         return values

@@ -45,8 +45,8 @@ class RecordingRows(NamedTuple):
 
 def is_newest_first(time: np.ndarray) -> bool:
     steps = np.diff(time)
-    falls = np.count_nonzero(steps < 0)
-    return falls >= _FEWEST_STEPS and falls > _NEARLY_ALL * np.count_nonzero(steps)
+    falls = int(np.count_nonzero(steps < 0))
+    return falls >= _FEWEST_STEPS and falls > _NEARLY_ALL * int(np.count_nonzero(steps))
 
 
 def in_order(blocks: Iterable[RecordingRows], notes: Notes) -> Iterator[RecordingRows]:
