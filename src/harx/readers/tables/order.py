@@ -15,7 +15,7 @@ _NEARLY_ALL = 0.9
 # Late rows fill the holes that they left. If there are more rows than the time has room for, the clock was set back.
 _ROOM = 1.25  # times the rows that the usual rate gives
 _SPARE_ROWS = 3
-_STEPS_AVERAGED = 200
+_MOST_LATE_ROWS = 2000  # that are looked at where two blocks meet
 
 
 class RecordingRows(NamedTuple):
@@ -49,27 +49,36 @@ def is_newest_first(time: np.ndarray) -> bool:
     return falls >= _FEWEST_STEPS and falls > _NEARLY_ALL * int(np.count_nonzero(steps))
 
 
-def in_order(blocks: Iterable[RecordingRows], notes: Notes) -> Iterator[RecordingRows]:
-    """A recording's block waits for its next one, with which it may share late rows. Newest first, all of them wait."""
+def in_order(blocks: Iterable[Iterable[RecordingRows]], notes: Notes) -> Iterator[RecordingRows]:
+    """Each block has the rows of one or more recordings. It waits for the next, with which it may share late rows.
+
+    A recording that is written newest first waits in memory until its last block.
+    """
     waiting: dict[tuple[str, str], RecordingRows] = {}
-    reversed_blocks: dict[tuple[str, str], list[RecordingRows]] = {}
-    for rows in blocks:
-        earlier = waiting.pop(rows.key, None)
-        rises = earlier is None and rows.time[0] <= rows.time[-1]
-        if rows.key in reversed_blocks or (earlier is None and not rises and is_newest_first(rows.time)):
-            reversed_blocks.setdefault(rows.key, []).append(rows.take(slice(None, None, -1)))
-            continue
-        if earlier is not None:
-            first_late = rows.time[: 10 * _STEPS_AVERAGED].min()
-            if 0 < earlier.time[-1] - first_late <= MOST_LATE:
-                rows = earlier.then(rows)
-            else:
-                yield earlier
-        waiting[rows.key] = _sorted(rows, notes)
-    yield from waiting.values()
-    for own in reversed_blocks.values():
+    seen: set[tuple[str, str]] = set()
+    backwards: dict[tuple[str, str], list[RecordingRows]] = {}
+    for block in blocks:
+        arrived = {}
+        for rows in block:
+            falls = rows.key not in seen and rows.time[0] > rows.time[-1] and is_newest_first(rows.time)
+            seen.add(rows.key)
+            if falls or rows.key in backwards:
+                backwards.setdefault(rows.key, []).append(rows.take(slice(None, None, -1)))
+                continue
+            if rows.key in waiting and 0 < _lateness(waiting[rows.key], rows) <= MOST_LATE:
+                rows = waiting.pop(rows.key).then(rows)
+            arrived[rows.key] = rows
+        yield from (_sorted(rows, notes) for rows in waiting.values())
+        waiting = arrived
+    yield from (_sorted(rows, notes) for rows in waiting.values())
+    for own in backwards.values():
         notes.add("newest_first", "Rows that were written newest first are read in the order of time.")
-        yield from in_order(reversed(own), notes)
+        yield from in_order(([rows] for rows in reversed(own)), notes)
+
+
+def _lateness(earlier: RecordingRows, later: RecordingRows) -> float:
+    """How far the later block reaches back into the time of the earlier."""
+    return earlier.time[-_MOST_LATE_ROWS:].max() - later.time[:_MOST_LATE_ROWS].min()
 
 
 def _sorted(rows: RecordingRows, notes: Notes) -> RecordingRows:

@@ -4,6 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from copy import copy
 from dataclasses import replace
+from itertools import chain
 from typing import Any
 
 import numpy as np
@@ -168,8 +169,8 @@ class SensorTable:
         """All the rows, a block and a recording at a time, with the values of these columns."""
         self.rewind()
         blocks = self.cells.blocks(self.floats(columns))
-        as_written = (rows for block in blocks for rows in self._rows_of(self.parse(block, columns), columns))
-        for rows in in_order(as_written, self.notes) if self.clock.has_column else as_written:
+        as_written = (self._rows_of(self.parse(block, columns), columns) for block in blocks)
+        for rows in in_order(as_written, self.notes) if self.clock.has_column else chain.from_iterable(as_written):
             if self.first_rate is None and self.clock.timed:
                 self.first_rate = measured_rate(rows.time)
             yield from self._breaks.cut(rows, self.notes)
