@@ -28,6 +28,7 @@ nav:
       - docs/scale.md
   - The papers:
       - results/README.md
+      - results/readings.md
       - docs/papers/kuncan2021.md
       - docs/papers/atalaa2020.md
       - docs/papers/bhuiyan2020.md

@@ -16,6 +16,7 @@ INCLUDED = (
     "configs/*.yaml",
     "docs/**/*.md",
     "results/**/README.md",
+    "results/readings.md",
     "results/*.csv",
     "results/figures/*.png",
     "results/studies/*.md",

@@ -1,6 +1,6 @@
 """Regenerate results/: each spec's tables, the further studies, and the scoreboard with its figures.
 
-Name some of the steps (specs, methods, converged, studies, devices, scoreboard, timeline) to do only those.
+Name some of the steps (specs, methods, studies, devices, scoreboard, timeline) to do only those.
 """
 
 import shlex
@@ -70,13 +70,9 @@ def specs() -> None:
 
 def methods() -> None:
     harx("run", "methods")
+    harx("run", "converged")
     for table in ("seven", "fresh"):
         shutil.copy(RESULTS / f"methods/figures/{table}.ranks.png", RESULTS / "figures")
-    comparison.write()
-
-
-def converged() -> None:
-    harx("run", "converged")
     comparison.write()
 
 
@@ -104,7 +100,6 @@ if __name__ == "__main__":
     steps = {
         "specs": specs,
         "methods": methods,
-        "converged": converged,
         "studies": studies,
         "devices": devices,
         "scoreboard": scoreboard.write,

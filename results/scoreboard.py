@@ -200,7 +200,7 @@ def write() -> None:
     agreement = stored("agreement.csv")
     agreement.drop("paper").write_csv(RESULTS / "agreement.csv")
     draw(board)
-    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark", "methods", "converged"])
+    links = ", ".join(f"[{name}]({name}/tables)" for name in [*SPECS, "benchmark", "methods"])
     page = [
         "# Scoreboard\n",
         "[scoreboard.csv](scoreboard.csv) has a verdict for every published value, and [agreement.csv](agreement.csv) "

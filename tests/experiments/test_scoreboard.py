@@ -10,7 +10,8 @@ from scipy.stats import spearmanr
 
 import harx
 from harx import InputError
-from harx.experiments.papers.scoreboard import Entry, compare
+from harx.experiments.papers.agreement import by_table
+from harx.experiments.papers.scoreboard import Entry, Place, Scoreboard, compare
 from harx.spec.load import load
 
 LENGTHS = {"length": [32, 48, 64]}
@@ -119,6 +120,25 @@ def test_agreement_is_what_scipy_and_every_shuffle_give(tmp_path):
     assert row["by_chance"] == pytest.approx(np.mean(by_shuffle), abs=1e-3)
     assert row["mean_gap"] == pytest.approx(2.4, abs=1e-3)
     assert row["rank_correlation"] == pytest.approx(spearmanr(ours.round(6), published).statistic, abs=1e-3)
+
+
+@pytest.mark.parametrize(
+    ("ours", "agrees_in"),
+    [
+        ([91, 81, 71, 61, 51], "pattern and level"),
+        ([80, 70, 60, 50, 40], "pattern only"),
+        ([72, 71, 70, 69, 68], "level only"),
+        ([50, 70, 90, 60, 80], "level only"),
+        ([40, 41, 40, 42, 40], "neither"),
+    ],
+)
+def test_a_pattern_is_the_same_order_and_a_like_spread(ours, agrees_in):
+    entries = []
+    for published, own in zip([90, 80, 70, 60, 50], ours, strict=True):
+        comparison = compare("accuracy", published, np.array([own]), published_seeds=1)
+        entries.append(Entry(Place("t", str(published), "accuracy"), comparison, comparison, "", None, ""))
+    (table,) = by_table(Scoreboard(entries, {}, "", chosen_by_gap=False))
+    assert table.agrees_in == agrees_in
 
 
 def test_an_experiment_that_two_tables_publish_counts_once_and_a_relative_time_has_no_verdict():

@@ -58,6 +58,13 @@ def test_without_a_pattern_a_bad_file_fails_and_a_list_of_subjects_does_not(harx
     assert set(pl.read_csv("labels.csv")["recording"]) == {"one"}
 
 
+def test_notes_that_differ_only_in_a_count_are_folded(model):
+    for gaps in range(1, 6):
+        save(pl.concat([table([("walk", 5)], 10 * piece) for piece in range(gaps + 1)]), f"study/p{gaps}.csv")
+    (note,) = (note for note in model.timeline("study/{subject}.csv").notes if "gap" in note)
+    assert note == "p1: 1 gap(s) in time split a recording. The like holds for p2, p3, p4, p5."
+
+
 def test_days_of_a_clock_without_dates_end_at_midnight(model):
     days = model.timeline(dated([("walk", 180)], datetime(2024, 3, 9, 23, 59), "%H:%M:%S%.3f")).days
     assert days.filter(activity="walk")["day", "minutes"].rows() == [("day 1", 1), ("day 2", 2)]

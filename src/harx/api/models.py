@@ -74,11 +74,8 @@ class Timeline(Displayed):
         self.failures = list(failures)
         self.notes: list[str] = []
         self.warnings = list(self._not_labelled)
-        for note in dict.fromkeys(note for recording in recordings for note in recording.notes):
-            concerned = [own.whose.subject or own.whose.recording for own in recordings if note in own.notes]
-            whose = f"{listing(dict.fromkeys(concerned), 3)}: " if len(concerned) < len(recordings) else ""
-            remarks = self.warnings if note.severity == "warning" else self.notes
-            remarks.append(whose + note.sentence)
+        for severity, remark in study.folded_notes(recordings):
+            (self.warnings if severity == "warning" else self.notes).append(remark)
 
     @property
     def windows(self) -> pl.DataFrame:

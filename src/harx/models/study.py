@@ -1,8 +1,10 @@
 """Label many people's files. One that cannot be labelled stops no other."""
 
-from collections.abc import Sequence
+from collections import defaultdict
+from collections.abc import Iterator, Sequence
 from dataclasses import replace
 from datetime import tzinfo
+from itertools import islice
 from typing import NamedTuple
 
 import joblib
@@ -10,14 +12,16 @@ from threadpoolctl import threadpool_limits
 
 from harx.chain.plan import StreamPlan
 from harx.core import progress
-from harx.core.errors import InputError
-from harx.core.notes import Notes
+from harx.core.errors import InputError, listing
+from harx.core.notes import Note, Notes
 from harx.core.threads import in_order
 from harx.models.grouping import Group, group
 from harx.models.inputs import TableInput
 from harx.models.predict import Labelled, label_table
 from harx.readers.files.listing import File
 from harx.readers.options import Options
+
+_MOST_ALIKE = 3  # notes of one kind that are each shown
 
 
 class Study(NamedTuple):
@@ -59,3 +63,18 @@ def label_files(
     if not recordings:
         raise InputError("\n".join(["none of the recordings can be labelled.", *failures]))
     return Study(recordings, side_files, failures)
+
+
+def folded_notes(recordings: Sequence[Labelled]) -> Iterator[tuple[str, str]]:
+    """Each note once, with its severity and whom it concerns. Of many that differ only in a detail, one is shown."""
+    by_kind: dict[str, dict[Note, list[str]]] = defaultdict(lambda: defaultdict(list))
+    for recording in recordings:
+        for note in recording.notes:
+            by_kind[note.kind][note].append(recording.whose.subject or recording.whose.recording)
+    for alike in by_kind.values():
+        are_many = len(alike) > _MOST_ALIKE and len({name for names in alike.values() for name in names}) > _MOST_ALIKE
+        for note, names in islice(alike.items(), 1 if are_many else None):
+            whose = f"{listing(dict.fromkeys(names), 3)}: " if len(names) < len(recordings) else ""
+            others = dict.fromkeys(name for own in alike.values() for name in own if name not in names)
+            ending = f" The like holds for {listing(others)}." if are_many and others else ""
+            yield note.severity, whose + note.sentence + ending

@@ -58,8 +58,8 @@ def _agreement(results: ScoredSpec) -> Grid:
     header = ["Table", "Reading", "Within two points", "By chance", "Mean gap", "Rank correlation", "Agrees in"]
     note = (
         "By chance is how many would be within two points if the table's published values were shuffled. The level "
-        "agrees if the two means are within two points, and the pattern if the rank correlation is above zero at 5%. "
-        "With few cells, even a high correlation can fall short of that."
+        "agrees if the two means are within two points, and the pattern if the rank correlation is above zero at 5% "
+        "and ours spread at least a third as widely. With few cells, even a high correlation can fall short."
     )
     return Grid(AGREEMENT_ID, "Agreement with each published table", header, rows, [*results.caveats, note], stub=2)
 

@@ -11,6 +11,7 @@ AS_WRITTEN = "as written"
 SIGNIFICANCE = 0.05
 # Three values fall in the right order by chance one time in six, so fewer than four cannot show a pattern.
 FEWEST_FOR_A_PATTERN = 4
+LEAST_SPREAD = 1 / 3  # of the published values' deviation. A line that is nearly flat does not follow a steep one.
 
 
 class Agreement(NamedTuple):
@@ -92,7 +93,8 @@ def _chance(cell: Comparison, table: list[Comparison]) -> float:
 def _agreement(table: str, reading: str, cells: list[Comparison]) -> Agreement:
     published = np.array([cell.published for cell in cells])
     ours = np.array([cell.ours for cell in cells])
-    correlation, has_pattern = _rank_correlation(published, ours)
+    correlation, is_significant = _rank_correlation(published, ours)
+    has_pattern = is_significant and ours.std() >= LEAST_SPREAD * published.std()
     has_level = abs(ours.mean() - published.mean()) <= POINTS
     if len(cells) < FEWEST_FOR_A_PATTERN:
         agrees_in = f"{'level' if has_level else 'not in level'} (too few cells for a pattern)"
