@@ -13,7 +13,7 @@ import polars as pl
 from harx.core.errors import InputError, at
 from harx.core.notes import Notes
 from harx.readers.files.listing import File
-from harx.readers.formats.cells import LINE, Cells, numbers
+from harx.readers.formats.cells import LINE, BadLineError, Cells, numbers
 from harx.readers.formats.dialect import NotARecordingError
 from harx.readers.joining.sampling import measured_rate
 from harx.readers.names import MOTION, TOTALS, tidy
@@ -106,15 +106,22 @@ class SensorTable:
         if "time" not in self.roles or not (others := columns.other_times(self.roles)):
             return
         first = self.roles["time"]
-        for column in [first, *others]:
-            with suppress(InputError):
-                Clock.alone(self.cells, column, self.file, self.options).read(self._without_totals(self.cells.sample))
-                if column != first:
-                    self.roles["time"] = column
-                    columns.left_out[first] = "it cannot be read as times"
-                    problem = f'"{self.headings[first]}" cannot be read as times'
-                    self.notes.add("other_clock", f'{problem}, so "{self.headings[column]}" is the clock.')
-                return
+        if self.options.time_format or self._holds_times(first):
+            return
+        if (other := next(filter(self._holds_times, others), None)) is not None:
+            self.roles["time"] = other
+            columns.left_out[first] = "it cannot be read as times"
+            sentence = f'"{self.headings[first]}" cannot be read as times, so "{self.headings[other]}" is the clock.'
+            self.notes.add("other_clock", sentence)
+
+    def _holds_times(self, column: int) -> bool:
+        """A bad cell further down is a fault of that cell, and is reported when it is read."""
+        sample = self._without_totals(self.cells.sample)
+        try:
+            Clock.alone(self.cells, column, self.file, self.options).read(sample)
+        except InputError as error:
+            return isinstance(error, BadLineError) and error.line > sample[LINE][0]
+        return True
 
     def for_file(self, file: File, text: bytes, notes: Notes) -> "SensorTable":
         """The table of a small file that has this one's layout, without judging that again. See `can_be_template`."""

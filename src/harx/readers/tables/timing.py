@@ -20,18 +20,10 @@ from harx.readers.formats.cells import LINE, Cells
 from harx.readers.joining import sampling
 from harx.readers.names import key
 from harx.readers.options import Options
-from harx.readers.tables import clock, evidence
+from harx.readers.tables import banner, clock, evidence
 from harx.readers.tables.stamps import Stamps
 
 _TIME_WITHOUT_DATE = re.compile(r"\d+:")  # the start of "10:00:01"
-# "Sample rate: 100.0Hz", "OutputRate:,60Hz", "fs = 50". A filter's frequency and a baud rate are no sample rate.
-_RATE_IN_BANNER = re.compile(
-    r"(?:(?:sampl\w*|output|update|data|measurement|recording)[ _]?(?:rate|freq\w*)|abtastrate|\b(?:fs|odr)\b"
-    r"|^\W*(?:rate|frequency))(?:\W*hz)?[\s:=,;\"')\]]*(?P<rate>\d+(?:[.,]\d+)?)\s*(?P<unit>ms|khz)?"
-    r"|(?:sampled|recorded|logged) at (?P<at>\d+(?:\.\d+)?) ?hz",
-    re.IGNORECASE | re.MULTILINE,
-)
-_MONTH_FIRST = re.compile(r"[Dd]ate format:? M")  # "date format M/d/yyyy"
 _VERY_EVEN = 0.9
 _SAME_SPAN = 0.25  # Two clocks of one table agree on its length within this share.
 _JUMP = 2.0  # seconds by which two clocks of one table come apart when one of them is set anew
@@ -92,13 +84,13 @@ class Clock:
         self._options = options
         self._notes = notes
         self._dates = clock.DateTimes(
-            options, notes, file.decisions.month_first or bool(_MONTH_FIRST.search(table.banner))
+            options, notes, file.decisions.month_first or banner.says_month_first(table.banner)
         )
         self.unit = ""
         self.counts_from_zero = False
         self.options_used: set[str] = set()
-        self.stated_rate = table.rate or _found_rate(table, profile) or self._rate_in_banner()
-        self._start, self._starts_in_utc = _found_start(table, profile)
+        self.stated_rate = table.rate or banner.rate_by_profile(table, profile) or self._rate_in_banner()
+        self._start, self._starts_in_utc = banner.start_by_profile(table, profile)
         self._stated_zone = table.zone or (profile.zone_of(file, table.banner) if profile else None)
         self._is_real = self._start > clock.EPOCH  # Its times count from 1970.
         self._in_bursts: bool | None = None
@@ -248,8 +240,7 @@ class Clock:
 
     def _rate_in_banner(self) -> float | None:
         """A rate that the user gives wins, since a banner can be misread."""
-        found = _RATE_IN_BANNER.finditer(self._table.banner)
-        rates = set(map(_in_hertz, found)) - {0.0}
+        rates = banner.rates_in(self._table.banner)
         if len(rates) != 1 or self._column is not None:
             return None
         rate = rates.pop()
@@ -357,37 +348,3 @@ def _set_by(logged: np.ndarray, paced: np.ndarray, progress: _Progress) -> np.nd
             progress.offset = offset
         offsets[start:stop] = progress.offset
     return paced + offsets
-
-
-def _in_hertz(stated: re.Match[str]) -> float:
-    number = float((stated["rate"] or stated["at"]).replace(",", "."))
-    unit = (stated["unit"] or "").lower()
-    if unit == "ms" and number:
-        return 1000 / number
-    return 1000 * number if unit == "khz" else number
-
-
-def _found_rate(table: Cells, profile: Profile | None) -> float | None:
-    found = profile.rate.search(table.banner) if profile and profile.rate else None
-    if found is None:
-        return None
-    try:
-        return float(found["rate"].replace(",", ".")) or None
-    except ValueError:
-        raise InputError(f'its rate is "{found["rate"]}", which is not a number. Mend the banner.') from None
-
-
-def _found_start(table: Cells, profile: Profile | None) -> tuple[float, bool]:
-    """Seconds since 1970, or 0; and whether they are UTC, as a plain number is."""
-    found = profile.start.search(table.banner) if profile and profile.start else None
-    if found is None:
-        return 0.0, False
-    parts = found.groupdict()
-    if re.fullmatch(r"\d+(\.\d*)?", parts["time"]):
-        return float(parts["time"]), True
-    date = parts.get("date") or ""
-    dates = clock.DateTimes(Options(), Notes(), bool(_MONTH_FIRST.search(table.banner)))
-    start = dates.seconds(pl.Series([f"{date} {parts['time']}".strip()]))[0]
-    if np.isnan(start):
-        raise InputError(f'its start, "{date} {parts["time"]}", is not a time. Mend the banner.')
-    return float(start), bool(dates.zones)
