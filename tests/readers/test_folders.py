@@ -64,10 +64,15 @@ def test_a_clock_that_is_set_back_is_not_sorted(back):
     assert np.array_equal(np.vstack([first, second]), ACC)
 
 
-def test_samples_stamped_in_bursts_get_their_rate_back():
-    arrivals = np.arange(300) // 25 * 0.5 + np.arange(300) % 25 * 0.001
+@pytest.mark.parametrize("steps", [[0.001], [0.001, 0.008, 0.002]])
+def test_samples_stamped_in_bursts_get_their_rate_back(steps):
+    arrivals = np.add.outer(np.arange(12) * 0.5, np.resize(steps, 25).cumsum()).ravel()
     (samples,) = pieces(plain(arrivals))
     np.testing.assert_allclose(samples, ACC, atol=1e-9)
+
+
+def test_a_sensor_that_is_switched_on_now_and_then_keeps_its_gaps():
+    assert list(map(len, pieces(plain(np.add.outer(np.arange(6) * 5, np.arange(50) / 100).ravel())))) == [50] * 6
 
 
 @pytest.mark.parametrize(("placeholder", "kind"), [(0, "zero_rows"), (-9999, "sentinels"), (-999.9, "sentinels")])
@@ -101,7 +106,7 @@ def test_an_empty_line_splits_only_equal_captures():
 
 
 def test_slow_files_copies_and_text_do_not_spoil_a_folder():
-    files = {"protocol.txt": "We walked, and then sat.\n"}
+    files = {"protocol.txt": "We walked, and then sat.\n", "walk/steps.csv": "time,steps\n1,1\n2,5\n"}
     for name in ("walk", "sit"):
         files |= {
             f"{name}/acc.csv": plain(),
@@ -112,6 +117,13 @@ def test_slow_files_copies_and_text_do_not_spoil_a_folder():
     found = read(files | {"walk/acc (1).csv": plain(), "walk/gyro - Copy.csv": files["walk/gyro.csv"]})
     assert [(recording.name, recording.samples.shape) for recording in found] == [("sit", (300, 6)), ("walk", (300, 6))]
     assert {"copies", "slow_files"} <= set(kinds(found))
+
+
+@pytest.mark.parametrize("stray", ["name,shoe\nann,38\nbob,44\n", "Made on 14 March at 50 Hz.\nSee page 3 of 4.\n", ""])
+def test_a_file_beside_the_recordings_is_no_activity(stray):
+    found = read({"walk.csv": plain(), "sit.csv": plain(values=-ACC), "about.csv": stray})
+    assert found.activities == ("sit", "walk")
+    assert "about" in " ".join(found.notes)
 
 
 def test_a_file_named_like_a_copy_that_differs_is_another_take():

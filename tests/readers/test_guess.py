@@ -15,7 +15,7 @@ from harx.readers.options import Options
     [
         ("ann/walking_up_1 ann/sit_1 bob/sit_2", "{subject}/{activity}_*"),
         ("walk/s01 walk/s02 sit/s01", "{activity}/{subject}"),
-        ("subject_1_walk_trial_1 subject_2_sit_down_trial_2", "{subject}_{activity}_*"),
+        ("subject_1_walk_trial_1 subject_2_sit_down_trial_2", "{subject}_{activity}_trial_*"),
         ("ann_walking_upstairs bob_sitting ann_sitting", "{subject}_{activity}"),
         ("walk_1 walk_2 sit_1", "{activity}_*"),
         ("charlie/sitting julie/walking tom/sitting", "{subject}/{activity}"),
@@ -28,6 +28,7 @@ from harx.readers.options import Options
         ("wrist/walk wrist/sit pocket/walk", "*/{activity}"),
         ("2024-03-14/walk 2024-03-14/sit 2024-03-15/walk", "*/{activity}"),
         ("a01/p1/s01 a01/p2/s02 a02/p1/s01", "{activity}/{subject}/*"),
+        ("walk_trial_1_x going_up_trial_2_y_3", "{activity}_trial_*"),
         ("walk1 walk2 sit1", "{activity}*"),
         ("brush_teeth eat_soup drink_glass", "{activity}"),
         ("tom-squat-heavy2_x_1 tom-row-light-rpe8_x_2 kim-row-max_x_3", "{subject}-{activity}-*"),

@@ -20,13 +20,16 @@ from harx.readers import folder
 from harx.readers.devices import recognition
 from harx.readers.files.listing import File, find
 from harx.readers.formats.dialect import NotARecordingError
-from harx.readers.joining import agreement
+from harx.readers.joining import agreement, choosing
 from harx.readers.joining.grid import GridBlock, RegularGrid, in_time_order
 from harx.readers.joining.parts import Parts, RecordingId
 from harx.readers.labels.annotations import Annotations, SpanLabeller
 from harx.readers.labels.span_tables import read_spans
 from harx.readers.names import key
 from harx.readers.options import Labelling, Options
+from harx.readers.tables.columns import is_listed
+from harx.readers.tables.evidence import FEWEST_STEPS
+from harx.readers.tables.table import SensorTable
 
 MOST_ROWS_AT_ONCE = 1_000_000  # A longer piece is given as several Recordings, of which each continues the last.
 
@@ -120,8 +123,10 @@ class Reading:
     def _read_tables(self, files: list[File]) -> None:
         reader = folder.FolderReader(self.options, self.notes, len(files))
         refusals = []
+        side_errors = []
         with progress.track("Reading files", len(files)) as advance:
             for file in files:
+                table = None
                 try:
                     for table, rows in reader.tables(file):
                         self.parts.add_table(table, rows)
@@ -130,9 +135,26 @@ class Reading:
                     self.other_files[file.name] = "it holds no table of samples"
                     sentence = "{} file(s) hold no table of samples, and are skipped: {who}."
                     self.notes.warn("no_samples", sentence, concerned=[file.where])
+                except InputError as error:
+                    if table is None or not self._is_dispensable(table):
+                        raise
+                    side_errors.append(error)
+                    self.other_files[file.name] = "it is slow, or tells of the device and not of the movement"
+                    choosing.note_slow_file(file, self.notes)
                 advance(1)
+        if side_errors and not any(part.has_motion for part in self.parts):
+            raise side_errors[0]
         if refusals and not self.parts.by_recording:
             raise refusals[0]
+
+    def _is_dispensable(self, table: SensorTable) -> bool:
+        """A file of a few rows may not even show its unit of time. Without motion or labels, nothing needs it."""
+        is_needed = (
+            table.has_motion
+            or "activity" in table.roles
+            or any(is_listed(name, self.options.keep) for name in table.headings)
+        )
+        return not is_needed and (len(table.cells.sample) <= FEWEST_STEPS or choosing.is_housekeeping(table.file))
 
     def _nothing_left(self) -> InputError:
         shares = {signal.channel.name: signal.missing / part.rows for part in self.parts for signal in part.signals}

@@ -20,6 +20,7 @@ _TOKEN = re.compile(f"{DATE}{_WORD_END}|{_ID}|{_WORD_WITH_DIGIT}|{_RUN_OF_WORDS}
 _FIRST_WORD = re.compile(f"(?P<word>{_IN_WORD}+)(?P<mark>{_BREAK})(?P<rest>.+)")  # "ann", "_", "walking_upstairs"
 _LAST_WORD = re.compile(f"(?P<rest>.+)(?P<mark>{_BREAK})(?P<word>{_IN_WORD}+)")  # "walking_upstairs", "_", "ann"
 _OPENING = re.compile(f"(?P<word>{_ID}|{_IN_WORD}+)(?P<mark>{_BREAK})(?P<rest>.+)", re.IGNORECASE)
+_BEFORE_TRIAL = re.compile(rf"(?P<head>.+?)(?P<trial>{_BREAK}(?={TRIAL_ID})\D+)(?P<rest>\d.*)", re.IGNORECASE)
 _NUMBERED_WORD = re.compile(r"(?P<word>[^\W\d_]{3,})(?P<number>\d*)")  # "walk2"
 _MOST_OPENING_WORDS = 3
 
@@ -77,6 +78,10 @@ def _split_irregular(names: tuple[str, ...], in_folder: bool) -> list[Field]:
     if len(endings) == len(names) and len({match["mark"] for match in endings}) == 1:
         rests, marks, sensors = (tuple(match[part] for match in endings) for part in ("rest", "mark", "word"))
         return [*_split_into_tokens(rests, in_folder), Field(marks, in_folder, True), Field(sensors, in_folder)]
+    numbered = [match for match in map(_BEFORE_TRIAL.fullmatch, names) if match]
+    if len(numbered) == len(names) and len({match["trial"] for match in numbered}) == 1:
+        heads, trials, rests = (tuple(match[part] for match in numbered) for part in ("head", "trial", "rest"))
+        return [*_split_into_tokens(heads, in_folder), Field(trials, in_folder, True), Field(rests, in_folder, True)]
     fields: list[Field] = []
     while len(fields) < 2 * _MOST_OPENING_WORDS and any(re.search(r"\d", name) for name in names):
         openings = [match for match in map(_OPENING.fullmatch, names) if match]

@@ -191,7 +191,13 @@ def as_pattern(fields: list[Field], roles: Roles) -> str:
             pieces.append(f"{{{roles[i]}}}")
         # A number or a date that happens to be the same in today's files will differ in tomorrow's.
         elif len(set(field.values)) > 1 or re.search(_NUMBER, field.values[0]):
-            pieces.append("*")
+            pieces.append(f"{_shared_word(field)}*")
         else:
             pieces.append(field.values[0])
     return "".join(pieces)
+
+
+def _shared_word(field: Field) -> str:
+    """The trial_ of trial_1 and trial_2. It is spelled out, or an {activity} before it would take it in."""
+    openings = {re.sub(r"(?<=[a-z][-_ ])\d+$", "", value, flags=re.IGNORECASE) for value in field.values}
+    return openings.pop() if len(openings) == 1 and not openings & set(field.values) else ""

@@ -2,11 +2,12 @@
 
 import re
 from collections import defaultdict
+from statistics import median
 
 from harx.core.channels import Channel, triads
 from harx.core.errors import InputError, listing
 from harx.core.notes import Notes
-from harx.readers.files.listing import stem
+from harx.readers.files.listing import File, stem
 from harx.readers.joining.parts import Part, Parts, RecordingId, Signal
 from harx.readers.names import MOTION, key
 from harx.readers.options import Options
@@ -39,6 +40,19 @@ def drop_idle_parts(parts: Parts) -> None:
         own_parts[:] = needed or own_parts
 
 
+def is_housekeeping(file: File) -> bool:
+    return bool(_HOUSEKEEPING.search(_short_name(file).lower()))
+
+
+def note_slow_file(file: File, notes: Notes) -> None:
+    sentence = "Slow or housekeeping files are not read, and do not limit the time: {who}. See keep."
+    notes.add("slow_files", sentence, concerned=[_short_name(file)])
+
+
+def _short_name(file: File) -> str:
+    return file.fields.get("sensor") or stem(file.name).rpartition("/")[2]
+
+
 def _names(part: Part, signal: Signal) -> set[str]:
     """What `keep` and `ignore` may call a signal: by its name, by its heading, or by its file's sensor."""
     return {key(signal.channel.name), key(signal.heading or ""), key(part.file.fields.get("sensor", ""))} - {""}
@@ -51,20 +65,20 @@ def _remove(parts: Parts, part: Part, signals: list[Signal], why: str) -> None:
 
 
 def _leave_out_housekeeping(parts: Parts, options: Options, kept: set[str], notes: Notes) -> None:
-    if not any(part.has_motion for part in parts):
+    usual_rows = [part.rows for part in parts if part.has_motion]
+    if not usual_rows:
         return
+    typical_rows = median(usual_rows)
     for recording_id, own_parts in list(parts.by_recording.items()):
-        motion_rows = max((part.rows for part in own_parts if part.has_motion), default=0)
+        motion_rows = max((part.rows for part in own_parts if part.has_motion), default=typical_rows)
         for part in (part for part in own_parts if part.signals and not part.has_motion):
-            name = part.file.fields.get("sensor") or stem(part.file.name).rpartition("/")[2]
             is_asked_for = "sensor" in part.file.fields and not options.by_values and part.rows > 1
             # A slow sensor with an even clock, such as a barometer, is read if a spec's own {sensor} takes it in.
             is_too_slow = part.rows < _SLOW * motion_rows and not (is_asked_for and part.is_even)
             unwanted = [signal for signal in part.signals if not _names(part, signal) & kept]
-            if unwanted and (is_too_slow or _HOUSEKEEPING.search(name.lower())):
+            if unwanted and (is_too_slow or is_housekeeping(part.file)):
                 _remove(parts, part, unwanted, "it is slow, or tells of the device and not of the movement")
-                sentence = "Slow or housekeeping files are not read, and do not limit the time: {who}. See keep."
-                notes.add("slow_files", sentence, concerned=[name])
+                note_slow_file(part.file, notes)
         if not any(part.signals for part in own_parts):
             del parts.by_recording[recording_id]
 

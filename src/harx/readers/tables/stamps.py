@@ -6,8 +6,10 @@ from harx.core.notes import Notes
 from harx.readers.tables.clock import DAY
 
 # A logger stamps the samples of one packet within milliseconds of each other, and then waits for the next packet.
-_LONGEST_STEP_IN_BURST = 0.005  # seconds
-_SHORTEST_WAIT = 0.02
+_QUICK_STEP = 0.005  # seconds
+_SLOW_STEP = 0.02  # A sensor that is switched on now and then can be as quick as this, but its steps are even.
+_UNEVEN = 0.25  # the deviation of the steps, as a share of their mean
+_SHORTEST_WAIT = 4  # times the longest step
 _LONGEST_WAIT = 10.0
 _MOST_ROWS_IN_BURST = 128
 _FEWEST_WAITS = 4
@@ -35,24 +37,28 @@ class Stamps:
         self._last_of_day, self._days = seconds[-1], int(days[-1])
         return seconds + days * DAY
 
-    @staticmethod
-    def are_in_bursts(seconds: np.ndarray) -> bool:
-        steps = np.diff(seconds[:_JUDGED_ROWS])
-        if not len(steps) or steps.max() < _SHORTEST_WAIT or not steps[steps < _SHORTEST_WAIT].max(initial=0) > 0:
-            return False
-        in_burst = steps[(steps >= 0) & (steps <= _LONGEST_STEP_IN_BURST)]
-        waits = steps[(steps >= _SHORTEST_WAIT) & (steps <= _LONGEST_WAIT)]
-        has_two_kinds_of_step = len(in_burst) + len(waits) >= _NEARLY_ALL * len(steps) and len(waits) >= _FEWEST_WAITS
-        has_packets = _NEARLY_ALL * len(waits) <= len(in_burst) <= _MOST_ROWS_IN_BURST * len(waits)
-        usual_waiting = len(waits) * np.median(waits) if len(waits) else 0.0
-        return (
-            has_two_kinds_of_step and has_packets and usual_waiting > _SHARE_WAITING * (usual_waiting + in_burst.sum())
-        )
-
-    def by_burst(self, seconds: np.ndarray, notes: Notes) -> np.ndarray:
+    def by_burst(self, seconds: np.ndarray, longest_step: float, notes: Notes) -> np.ndarray:
         """Each row with its burst's first time. Rows that share a time are later spread evenly up to the next."""
-        opens = np.abs(np.diff(seconds, prepend=self._last_stamp)) > 2 * _LONGEST_STEP_IN_BURST
+        opens = np.abs(np.diff(seconds, prepend=self._last_stamp)) > 2 * longest_step
         burst_starts = np.append(self._burst_start, seconds[opens])
         self._last_stamp, self._burst_start = seconds[-1], burst_starts[-1]
         notes.add("bursts", "The samples are stamped in bursts, as they arrived, and are spaced evenly again.")
         return burst_starts[np.cumsum(opens)]
+
+
+def longest_step_in_bursts(seconds: np.ndarray) -> float:
+    """How far apart two stamps of one burst may be, or 0 if the rows are not stamped in bursts."""
+    steps = np.diff(seconds[:_JUDGED_ROWS])
+    if len(steps) < _FEWEST_WAITS or steps.max() < _SHORTEST_WAIT * max(_QUICK_STEP, steps.min()):
+        return 0.0
+    for longest in (_QUICK_STEP, _SLOW_STEP):
+        in_burst = steps[(steps >= 0) & (steps <= longest)]
+        waits = steps[(steps >= _SHORTEST_WAIT * longest) & (steps <= _LONGEST_WAIT)]
+        has_two_kinds_of_step = len(in_burst) + len(waits) >= _NEARLY_ALL * len(steps) and len(waits) >= _FEWEST_WAITS
+        has_packets = _NEARLY_ALL * len(waits) <= len(in_burst) <= _MOST_ROWS_IN_BURST * len(waits)
+        if has_two_kinds_of_step and has_packets and in_burst.any():
+            waiting = len(waits) * np.median(waits)
+            mostly_waits = waiting > _SHARE_WAITING * (waiting + in_burst.sum())
+            if mostly_waits and (longest == _QUICK_STEP or in_burst.std() > _UNEVEN * in_burst.mean()):
+                return longest
+    return 0.0

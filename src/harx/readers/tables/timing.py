@@ -21,7 +21,7 @@ from harx.readers.joining import sampling
 from harx.readers.names import key
 from harx.readers.options import Options
 from harx.readers.tables import banner, clock, evidence
-from harx.readers.tables.stamps import Stamps
+from harx.readers.tables.stamps import Stamps, longest_step_in_bursts
 
 _TIME_WITHOUT_DATE = re.compile(r"\d+:")  # the start of "10:00:01"
 _VERY_EVEN = 0.9
@@ -93,7 +93,7 @@ class Clock:
         self._start, self._starts_in_utc = banner.start_by_profile(table, profile)
         self._stated_zone = table.zone or (profile.zone_of(file, table.banner) if profile else None)
         self._is_real = self._start > clock.EPOCH  # Its times count from 1970.
-        self._in_bursts: bool | None = None
+        self._step_in_bursts: float | None = None
         self.has_time_of_day = False
         self.pace = None
         if options.time_column is None:
@@ -113,7 +113,7 @@ class Clock:
         other._table = table
         other._notes = notes
         other._dates = self._dates.for_another_file(notes)
-        other._in_bursts = None
+        other._step_in_bursts = None
         other.rewind()
         return other
 
@@ -205,9 +205,9 @@ class Clock:
         )
         if self.has_time_of_day:
             seconds = stamps.over_midnights(seconds, self._notes)
-        if self._in_bursts is None:
-            self._in_bursts = Stamps.are_in_bursts(seconds)
-        return stamps.by_burst(seconds, self._notes) if self._in_bursts else seconds
+        if self._step_in_bursts is None:
+            self._step_in_bursts = longest_step_in_bursts(seconds)
+        return stamps.by_burst(seconds, self._step_in_bursts, self._notes) if self._step_in_bursts else seconds
 
     def _as_written(self, rows: pl.DataFrame, progress: _Progress, has_others: bool) -> np.ndarray:
         if self.pace:
