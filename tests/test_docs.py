@@ -119,7 +119,7 @@ def test_every_command_has_help_that_fits_80_columns(harx, command):
     shown = harx(*command.split(), "--help").out
     assert shown.startswith(f"Usage: harx {command}")
     assert max(map(len, shown.splitlines())) <= 80
-    if command not in ("list", "schema", "cache", "data list"):
+    if command not in ("list", "schema", "cache", "check", "data list"):
         assert "Usage" in "".join(vars(harx(*command.split(), code=2)).values())
 
 

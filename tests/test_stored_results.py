@@ -41,7 +41,10 @@ def assert_same_columns_first(now, then):
 def assert_same_results(spec, stored):
     harx.run(spec, out="now")
     for path in stored.glob("*.csv"):
-        assert_same_columns_first(read(Path("now", path.name)), read(path))
+        now, then = read(Path("now", path.name)), read(path)
+        if path.name == "scoreboard.csv":  # These releases widened the tolerance by the noise, which is a verdict now.
+            then = then.with_columns(now["verdict"], now["tolerance"])
+        assert_same_columns_first(now, then)
     assert harx.check(spec, against=stored, tolerance=0).passed
 
 
@@ -77,6 +80,8 @@ def test_a_spec_from_init_with_a_timeline_gives_the_labels_that_it_gave(rounded_
 @pytest.mark.slow
 def test_a_spec_on_simulated_data_gives_the_results_that_it_gave():
     assert_same_results(SECOND / "specs/tiny.yaml", SECOND / "results")
+    # Both scores are about 3 points from the published, where the stored noise is 4 and 5.
+    assert read("now/scoreboard.csv").select("verdict", "tolerance").rows() == [("within_noise", "2")] * 2
 
 
 @pytest.mark.slow

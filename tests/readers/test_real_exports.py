@@ -43,7 +43,8 @@ def test_it_reads_as_expected(name):
 
 def cut_short(content, rng):
     cut = int(len(content) * rng.uniform(0.4, 0.9))
-    while content[cut - 1 : cut] in (b"\n", b"\r"):  # A table that ends with a whole line is just a shorter table.
+    # A table that ends with a whole row, with or without its line end, is just a shorter table.
+    while re.search(rb"[\r\n]", content[cut - 1 : cut + 1]):
         cut -= 1
     return content[:cut]
 

@@ -40,7 +40,7 @@ def test_labels_stay_text_and_the_page_needs_no_network(spec):
     assert links
     assert all(f'id="{link[1:]}"' in Path("out/report.html").read_text(encoding="utf-8") for link in links)
     html.sources = [source for source in html.sources if source not in links]
-    assert len(html.sources) == len(list(Path("out/figures").iterdir())) == 5
+    assert len(html.sources) == len(list(Path("out/figures").iterdir())) == 6
     assert all(source.startswith("data:image/png") for source in html.sources)
     markdown = MarkdownIt("commonmark").enable("table").render(Path("out/report.md").read_text(encoding="utf-8"))
     assert Page(markdown).texts >= set(LABELS)
@@ -73,5 +73,5 @@ def test_figures_of_transforms_selectors_and_rules(spec, family):
     changes |= {"classifier": {"name": "gffsm", "population": 2, "generations": 1}, "cv": "leave_one_subject_out"}
     run(spec, set=changes, tables=["main"], out="out")
     drawn = {path.stem.removeprefix("main.") for path in Path("out/figures").iterdir()}
-    assert drawn == {"confusion", "subjects", "selected", "loss", "memberships", "signal"}
+    assert drawn == {"confusion", "subjects", "selected", "loss", "memberships", "signal", "examples", "classified"}
     assert Path("out/rules.md").read_text(encoding="utf-8").count("THEN") == 4 * 36

@@ -12,7 +12,7 @@ from harx.core.errors import InputError
 from harx.core.notes import Notes
 from harx.readers import formats
 from harx.readers.devices import recognition
-from harx.readers.files.listing import Decisions, File, stem
+from harx.readers.files.listing import File, FolderDecisions, stem
 from harx.readers.files.samples import SAMPLE_SIZE, sample
 from harx.readers.formats import decoding
 from harx.readers.joining.agreement import no_rate_error
@@ -50,7 +50,7 @@ def decide(files: list[File], options: Options, needs_rate: bool) -> list[File]:
         )
         for width, own in votes.items()
     }
-    decisions = Decisions(headings, month_first=any(table.shows_month_first() for table in tables))
+    decisions = FolderDecisions(headings, month_first=any(table.shows_month_first() for table in tables))
     return [replace(file, decisions=decisions) for file in files]
 
 

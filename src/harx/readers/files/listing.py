@@ -55,7 +55,7 @@ _SHOWN_MARKS = {hidden: mark for mark, hidden in _HIDDEN_MARKS.items()}
 _LONGEST_COMPANION = 2**20  # bytes
 
 
-class Decisions(NamedTuple):
+class FolderDecisions(NamedTuple):
     """What a sample of a folder's files has settled for all of them."""
 
     headings: dict[int, tuple[str, ...]]  # for tables without a header, by their number of columns
@@ -75,7 +75,7 @@ class File:
     frame: "pl.DataFrame | None" = None  # of a table in memory, which has no bytes to open
     copy_mark: str = ""  # such as "(1)", if there is a file of the same name without it
     neighbours: Callable[[str], Callable[[], Any] | None] | None = None  # gives the opener for a path from its folder
-    decisions: Decisions = field(default_factory=lambda: Decisions({}))
+    decisions: FolderDecisions = field(default_factory=lambda: FolderDecisions({}))
 
     @property
     def first_name(self) -> str:
