@@ -124,7 +124,7 @@ def test_an_svm_has_libsvms_margins(classes, kernel, gamma, c):
     rows = 200
     X, y = make_classification(rows + 50, 8, n_informative=5, n_classes=classes, random_state=0)
     X += 100
-    machine = SVC(kernel=kernel, C=c, gamma=gamma or "scale", tol=1e-6, decision_function_shape="ovo")
+    machine = SVC(kernel=kernel, C=c, gamma=gamma or "scale", tol=1e-4, decision_function_shape="ovo")
     ours = SVM(kernel, c, gamma, "one_against_all", "none").fit(X[:rows], y[:rows]).model_.decision_function(X)
     theirs = OneVsRestClassifier(machine).fit(X[:rows] - 100, y[:rows]).decision_function(X - 100)
     np.testing.assert_allclose(ours[:, 1] if classes == 2 else ours, theirs, atol=0.01)

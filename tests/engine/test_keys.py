@@ -20,5 +20,6 @@ def test_a_key_follows_an_import_into_a_package_that_is_not_loaded_yet(tmp_path)
     keys = set()
     for value in (1, 2):
         write(tmp_path / "lazy", files | {"inner/deep.py": f"x = {value}"})
-        keys.add(subprocess.run([sys.executable, "-c", script], capture_output=True, check=True).stdout)
+        # Python would run the old bytecode of a file that keeps its size and changes within a second. -B writes none.
+        keys.add(subprocess.run([sys.executable, "-B", "-c", script], capture_output=True, check=True).stdout)
     assert len(keys) == 2

@@ -1,6 +1,7 @@
 """HAPT's held-out recordings on an emulated Cortex-M4."""
 
 import os
+from dataclasses import replace
 
 import cortex_m4
 import numpy as np
@@ -19,10 +20,14 @@ def toolchain():
         (pytest.fail if "cortex" in os.environ.get("HARX_REQUIRE", "") else pytest.skip)(cortex_m4.MISSING)
 
 
-def on_the_processor(model, subjects):
-    """It asserts that the labels are Python's, and that the estimates are within 15%."""
+def on_the_processor(model, subjects, samples=None):
+    """It asserts that the labels are Python's, and that the estimates are within 15%.
+
+    With `samples`, only so many of each recording are used.
+    """
     exported = model.export("library")
     recordings = harx.load_dataset("hapt", subjects=subjects, channels=model.channels)
+    recordings = [replace(recording, samples=recording.samples[:samples], runs=()) for recording in recordings]
     measured = cortex_m4.measure("library", [recording.samples for recording in recordings])
     in_python = np.concatenate([model.timeline(recording).windows["activity"] for recording in recordings])
     assert np.mean(np.array(model.activities)[measured.activity] == in_python) >= 0.999
@@ -44,14 +49,21 @@ def test_the_gonzalez_chain_with_causal_gravity(real):
     on_the_processor(harx.train("gffsm_hapt", set=GONZALEZ), "28..30")
 
 
+def test_a_glcm_chain(real):
+    """Its eigenvalues are slow to emulate, so it gets the first minute of each recording."""
+    real("hapt")
+    changes = {"preprocess": "none", "features": "glcm", "selector": "lda", "classifier": "svm"}
+    measured = on_the_processor(harx.train("compact", set=FEW | changes), "30", samples=3000)
+    assert len(np.unique(measured.activity)) > 1
+
+
 @pytest.mark.parametrize(
     ("spec", "changes"),
     [
         ("segmentation_hapt_acc", {"balance": "none"}),
-        ("compact", {"preprocess": "none", "features": "glcm", "selector": "lda", "classifier": "svm"}),
         ("compact", {"features": "statistics", "selector": "none", "classifier": "random_forest"}),
     ],
-    ids=["Atalaa", "GLCM", "forest"],
+    ids=["Atalaa", "forest"],
 )
 def test_other_chains(spec, changes, real):
     real("hapt")
