@@ -15,10 +15,11 @@ if TYPE_CHECKING:
     from harx.api.exporting import Export
     from harx.api.features import extract
     from harx.api.inspection import Inspection, inspect
-    from harx.api.models import Model, Timeline, load_model, train
+    from harx.api.models import Model, load_model, train
     from harx.api.recordings import Starter, init, load_dataset, read
     from harx.api.results import Audit, Results
     from harx.api.streams import LiveStream, Window
+    from harx.api.timelines import Timeline
     from harx.core.errors import HarxWarning, InputError
     from harx.core.recordings import Recording, Recordings
 
@@ -71,7 +72,8 @@ _HOMES = {
     "harx.api.explaining": ("explain", "Explanation"),
     "harx.api.checking": ("check", "Check"),
     "harx.api.features": ("extract",),
-    "harx.api.models": ("train", "load_model", "Model", "Timeline"),
+    "harx.api.models": ("train", "load_model", "Model"),
+    "harx.api.timelines": ("Timeline",),
     "harx.api.exporting": ("Export",),
     "harx.api.streams": ("LiveStream", "Window"),
     "harx.api.catalogue": ("list_datasets", "add_dataset", "add_plugin", "list_components", "schema", "cache"),

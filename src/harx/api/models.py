@@ -1,4 +1,4 @@
-"""train and load_model, the Model that they give, and the Timeline that it makes of a recording."""
+"""train and load_model, and the Model that they give."""
 
 import warnings
 from collections.abc import Sequence
@@ -13,14 +13,13 @@ import polars as pl
 
 from harx.api import exporting
 from harx.api.arguments import Data, Settings, check_target, labelling_options, load, refuse_a_data_set
-from harx.api.display import Displayed
 from harx.api.exporting import Export
 from harx.api.streams import LiveStream
+from harx.api.timelines import Timeline
 from harx.chain.fitted import FittedChain
 from harx.chain.learn import Learner
 from harx.chain.plan import StreamPlan
 from harx.core.errors import HarxWarning, InputError, listing
-from harx.core.folders import replacing
 from harx.core.notes import Notes
 from harx.core.recordings import Recording
 from harx.engine import workers
@@ -31,112 +30,10 @@ from harx.models.inputs import ArrayInput, SampleBlock, TableInput
 from harx.models.predict import Labelled, label_all, label_table
 from harx.readers.files.listing import File, find, stem
 from harx.readers.formats import frames
-from harx.report import study as study_report
-from harx.report import timeline as timeline_report
-from harx.report.grids import Grid
 from harx.spec.load import SpecLike
 
-TABLE_SUFFIXES = (".csv", ".txt")
-PLOT_SUFFIXES = (".png",)
-REPORT_SUFFIXES = (".html", ".htm")
 _OTHER_FORMATS = (".c", ".h", ".cpp", ".hpp", ".ino", ".onnx", ".tflite")
 _OWN_HEADERS = (b"start,end,activity,confidence", b"day,activity,minutes")
-
-
-class Timeline(Displayed):
-    """What `Model.timeline` returns: recordings, labelled. A notebook shows the time spent in each activity.
-
-    Attributes:
-        windows: A Polars frame with `start` and `end` in seconds, `activity` and `confidence`. If the recording has
-            dates, the seconds count from the first window, and the column `time` has the date and time. If there are
-            several recordings, the column `recording` names them. If the table or the pattern names people, so does
-            `subject`. Where the wearer's zone is known, `local_time` has the time with its offset.
-        bouts: The same, with neighbouring windows of one activity merged.
-        days: A Polars frame with the `minutes` of each `activity` on each `day`, which is a date if there are dates.
-            The activity `missing` has the rest of the day. A subject's recordings share their days.
-        seconds: The time spent in each activity.
-        notes: What was assumed of the samples, or done to them.
-        warnings: Files that were not labelled, and signs that the model does not fit the samples.
-        failures: Those warnings that are about a recording that could not be labelled.
-
-    Example:
-        >>> timeline = harx.train(spec).timeline(harx.load_dataset("simulated", seconds=4)[0])
-        >>> len(timeline.bouts) < len(timeline.windows)
-        True
-    """
-
-    def __init__(
-        self,
-        recordings: Sequence[Labelled],
-        side_files: Sequence[str] = (),
-        failures: Sequence[str] = (),
-        notes_on_model: Sequence[str] = (),
-    ) -> None:
-        self._recordings = recordings
-        self._not_labelled = [*failures, *side_files]
-        self._notes_on_model = notes_on_model
-        self.failures = list(failures)
-        self.notes: list[str] = []
-        self.warnings = list(self._not_labelled)
-        for severity, remark in study.folded_notes(recordings):
-            (self.warnings if severity == "warning" else self.notes).append(remark)
-
-    @property
-    def windows(self) -> pl.DataFrame:
-        return timeline_report.to_frame(self._recordings, bouts=False)
-
-    @property
-    def bouts(self) -> pl.DataFrame:
-        return timeline_report.to_frame(self._recordings, bouts=True)
-
-    @property
-    def days(self) -> pl.DataFrame:
-        return timeline_report.days_frame(self._recordings)
-
-    @property
-    def seconds(self) -> dict[str, float]:
-        return timeline_report.seconds_spent(self._recordings)
-
-    def save(self, path: str | Path, bouts: bool = False) -> None:
-        """Write the labels, as `harx predict --out` does.
-
-        path: A .csv file.
-        bouts: Write the bouts rather than the windows.
-        """
-        check_target(Path(path), TABLE_SUFFIXES)
-        timeline_report.write_csv(Path(path), self.bouts if bouts else self.windows)
-
-    def save_days(self, path: str | Path) -> None:
-        """Write the minutes of each activity a day, as `harx predict --days` does.
-
-        path: A .csv file.
-        """
-        check_target(Path(path), TABLE_SUFFIXES)
-        timeline_report.write_csv(Path(path), self.days)
-
-    def plot(self, path: str | Path) -> None:
-        """Draw the bouts, or of a long recording a strip for each day, as `harx predict --plot` does.
-
-        path: A .png file.
-        """
-        check_target(Path(path), PLOT_SUFFIXES)
-        timeline_report.draw(Path(path), self._recordings)
-
-    def report(self, path: str | Path) -> None:
-        """Write a page with each person's days, wear time, gaps and warnings, as `harx predict --report` does.
-
-        path: An .html file.
-        """
-        check_target(Path(path), REPORT_SUFFIXES)
-        page = study_report.to_html(self._recordings, self._not_labelled, self._notes_on_model)
-        with replacing(Path(path)) as scratch:
-            scratch.write_text(page, encoding="utf-8")
-
-    def grids(self) -> list[Grid]:
-        return timeline_report.grids(self._recordings)
-
-    def remarks(self) -> list[str]:
-        return [*self.warnings, *self.notes]
 
 
 class Model:

@@ -10,7 +10,8 @@ from pathlib import Path
 from typing import Any, BinaryIO
 
 from harx.api.arguments import check_target, labelling_options
-from harx.api.models import PLOT_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, Model, Timeline, files_at
+from harx.api.models import Model, files_at
+from harx.api.timelines import PLOT_SUFFIXES, REPORT_SUFFIXES, TABLE_SUFFIXES, Timeline
 from harx.chain.plan import StreamPlan
 from harx.core.errors import InputError, at
 from harx.core.notes import Note, Notes
