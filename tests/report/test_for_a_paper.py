@@ -141,3 +141,10 @@ def test_a_figure_is_one_column_wide_with_axes_in_words():
     drawn = Path("out/figures/sweep.svg").read_text("utf-8")
     assert "Sampling rate (Hz)" in drawn
     assert "preprocess.resample" not in drawn
+
+
+def test_each_stage_of_a_signal_has_its_own_unit():
+    in_metres = {"name": "rescale", "gain": 9.81, "unit": "m/s^2"}
+    harx.run(SMALL | {"figures": "svg", "preprocess": [in_metres]}, tables=["main"], out="out")
+    drawn = Path("out/figures/main.signal.svg").read_text("utf-8")
+    assert drawn.index("Acceleration") < drawn.index("(g)") < drawn.index("(m/s²)")

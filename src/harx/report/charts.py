@@ -195,15 +195,16 @@ def directions(figure: Any, axis: str, points: dict[str, list[list[float]]]) -> 
     legend_above(figure, panels[-1].collections, list(points), markerscale=2)
 
 
-def traces(figure: Any, across: str, up: str, series: dict[str, list[float]]) -> None:
-    """A panel for each series, one below another."""
+def traces(figure: Any, across: str, series: dict[str, tuple[str, list[float]]]) -> None:
+    """A panel for each series, one below another. Each comes with the title of its vertical axis."""
     set_size(figure, 0.9 + len(series))
     panels = figure.subplots(len(series), squeeze=False)[:, 0]
-    for axes, (name, values) in zip(panels, series.items(), strict=True):
+    for axes, (name, (up, values)) in zip(panels, series.items(), strict=True):
         axes.plot(values, linewidth=0.9, color=COLOURS[0])
         axes.set_title(name, loc="left")
-        axes.set_ylabel(up)
+        axes.set_ylabel(up.replace(" (", "\n("))  # A panel is too low for a quantity and its unit in one line.
     panels[-1].set_xlabel(across)
+    figure.align_ylabels(panels)
 
 
 def examples(figure: Any, rate: float, quantity: str, signals: dict[str, dict[str, list[float]]]) -> None:

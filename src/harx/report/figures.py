@@ -152,10 +152,8 @@ def _most_selected(row: Row, outcome: Outcome) -> Picture:
 
 
 def _training_loss(row: Row, selector: Any) -> Picture:
-    curve = {f"{selector.name}: training loss": [float(loss) for loss in selector.loss_curve_]}
-    return _picture(
-        row, "main.loss", "The selector's loss in the first fold.", charts.traces, "Training step", "Loss", curve
-    )
+    curve = {f"{selector.name}: training loss": ("Loss", [float(loss) for loss in selector.loss_curve_])}
+    return _picture(row, "main.loss", "The selector's loss in the first fold.", charts.traces, "Training step", curve)
 
 
 def _discriminant_directions(row: Row, outcome: Outcome, selectors: tuple[Any, ...]) -> Picture:
@@ -218,12 +216,15 @@ def _signal_by_stage(row: Row, segments: Segments) -> Picture:
     if last_stage.digest != segments.recordings.digest:
         # Segmentation has joined recordings, so the window's place means nothing in the stages before.
         stages = [("samples", segments.recordings)]
-    series = {name: _same_stretch(stage, segments, window, len(signal)).tolist() for name, stage in stages}
+    series = {}
+    for name, stage in stages:
+        samples = _same_stretch(stage, segments, window, len(signal))
+        series[name] = (drawing.quantity(stage.channels[0]), samples.tolist())
     for block in row.matrix.blocks:
-        series |= {name: values.tolist() for name, values in block.family.view(signal).items()}
+        series |= {name: ("Value", values.tolist()) for name, values in block.family.view(signal).items()}
     recording = segments.recordings.entries[segments.recording[window]]
     caption = f"{recording.channels[0].name} of {recording.name}, during {segments.activity[window]}, at each stage."
-    return _picture(row, "main.signal", caption, charts.traces, "Sample or bin", "Value", series)
+    return _picture(row, "main.signal", caption, charts.traces, "Sample or bin", series)
 
 
 def _window_by_spread(segments: Segments, windows: np.ndarray, quantile: float) -> int:
