@@ -81,17 +81,6 @@ def by_method(left_out: pl.DataFrame) -> str:
     return markdown(["Method", *columns.values()], map(list, rows))
 
 
-def on_an_earlier_run(scores: pl.DataFrame) -> list[str]:
-    """A warning if the last run left out the table `left_out`, which takes most of the spec's time."""
-    if "left_out" in scores["table"]:
-        return []
-    return [
-        "**This section, `unknown.csv` and the tables named `left_out` are from an earlier run,** whose blend did not "
-        "have `implementation: compiled`. `harx check timeline` reports their rows as moved until a whole "
-        "`harx run timeline` replaces them.\n"
-    ]
-
-
 def write() -> None:
     scores = stored("timeline.csv")
     left_out = stored("unknown.csv")
@@ -109,7 +98,6 @@ def write() -> None:
         "Smoothing is scored only where recordings hold changes of activity.\n",
         calibration(scores),
         "## One activity at a time left out\n",
-        *on_an_earlier_run(scores),
         "Of that activity's time, how much is marked `unknown`; and of the other activities' time. "
         "These are means over the activities, with three folds of subjects.\n",
         by_data_set(left_out),
