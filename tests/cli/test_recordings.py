@@ -54,6 +54,15 @@ def test_hapt_in_a_users_layout_gives_the_built_in_result(real, harx, kind):
     assert ours.scores[0] == pytest.approx(theirs.scores[0])
 
 
+def test_a_spec_that_was_never_written_is_not_taken_for_a_bundled_one(harx):
+    message = harx("run", "mine.yaml", code=2).err
+    assert "Did you mean" not in message
+    assert "harx init" in message and "harx list" in message
+    assert "glcm_mhealth" in harx("list").out
+    for misspelt in ("timelin", "Timeline", "timeline.yaml"):
+        assert 'Did you mean "timeline"?' in harx("run", misspelt, code=2).err
+
+
 def test_files_in_the_wrong_place_of_a_command(harx, trained):
     save(frame(trained), "new.csv")
     Path("mine.yaml").write_text("dataset: simulated")

@@ -46,7 +46,7 @@ FIGURES = Parameter(
     "figures", Literal["png", "pdf", "svg"], "png", "Write each figure in this format too, for one column."
 )
 DEFAULTS = {"classifier": "random_forest", "cv": "subject_kfold"}
-# How alike the name of a file must be to a misspelt one for a message to suggest it, from 0 to 1.
+# How alike the name of a spec must be to a misspelt one for a message to suggest it, from 0 to 1.
 _ALIKE = 0.7
 # "{subject}" in the pattern "{subject}_walk.csv".
 _PLACEHOLDER = re.compile(r"\{\w+\}")
@@ -111,7 +111,10 @@ def _suggest_spec(missing: Path) -> str:
     for neighbour in neighbours:
         if get_close_matches(missing.stem, [neighbour.stem], cutoff=_ALIKE):
             return f'Did you mean "{neighbour}"?'
-    return suggest(missing.stem, bundled())
+    nearest = get_close_matches(missing.stem.lower(), bundled(), n=1, cutoff=_ALIKE)
+    if nearest:
+        return f'Did you mean "{nearest[0]}"?'
+    return "To write a spec, run harx init on the folder of your recordings. To see the bundled ones, run harx list."
 
 
 def assignment(argument: str, flag: str, several: bool = False) -> tuple[str, Any]:
