@@ -48,15 +48,15 @@ def at(where: str) -> Iterator[None]:
         raise error from None
 
 
-def suggest(word: object, options: Iterable[str]) -> str:
-    """The remedy for an unknown name: the nearest option, or else all of them."""
+def suggest(word: object, options: Iterable[str], otherwise: str = "", alike: float = _ALIKE) -> str:
+    """The remedy for an unknown name: the nearest option, or else `otherwise`, which by default lists them all."""
     by_lower_case = {option.lower(): option for option in options}
     if not by_lower_case:
         return "Remove it."
-    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=_ALIKE)
+    nearest = get_close_matches(str(word).lower(), by_lower_case, n=1, cutoff=alike)
     if nearest:
         return f'Did you mean "{by_lower_case[nearest[0]]}"?'
-    return f"Choose from: {listing(by_lower_case.values(), _MOST_OPTIONS_LISTED)}."
+    return otherwise or f"Choose from: {listing(by_lower_case.values(), _MOST_OPTIONS_LISTED)}."
 
 
 def listing(items: Iterable[object], most: int = 8) -> str:

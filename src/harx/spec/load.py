@@ -111,10 +111,8 @@ def _suggest_spec(missing: Path) -> str:
     for neighbour in neighbours:
         if get_close_matches(missing.stem, [neighbour.stem], cutoff=_ALIKE):
             return f'Did you mean "{neighbour}"?'
-    nearest = get_close_matches(missing.stem.lower(), bundled(), n=1, cutoff=_ALIKE)
-    if nearest:
-        return f'Did you mean "{nearest[0]}"?'
-    return "To write a spec, run harx init on the folder of your recordings. To see the bundled ones, run harx list."
+    remedy = "To write a spec, run harx init on the folder of your recordings. To see the bundled ones, run harx list."
+    return suggest(missing.stem, bundled(), otherwise=remedy, alike=_ALIKE)
 
 
 def assignment(argument: str, flag: str, several: bool = False) -> tuple[str, Any]:
