@@ -7,7 +7,7 @@ from typing import Any, Literal
 from harx.chain.fitted import FittedChain
 from harx.chain.plan import StreamPlan
 from harx.core.units import LARGEST_READING
-from harx.export import classifiers, columns, filters
+from harx.export import classifiers, column_table, columns, filters
 from harx.export.program import NotExportableError, Program
 
 Precision = Literal["single", "double"]
@@ -69,11 +69,11 @@ def translate(chain: FittedChain, precision: Precision | None = None) -> Transla
         "STEP": plan.step,
     }
     program.use("core/reals.c")
-    columns.add_to(program, described, plan.length)
+    column_table.add_to(program, described, plan.length)
     classifiers.add_projection(program, plan.selectors)
     classifiers.add_classifier(program, chain.classifier)
     classifiers.add_timeline(program, chain.stage)
-    kept = columns.channels_read(described)
+    kept = column_table.channels_read(described)
     rows = filters.add_to(program, steps, kept, plan)
     program.use("chain/windows.c")
     program.listing("harx_filter harx_filters[]", rows, filters.FILTER_BYTES * len(rows))
