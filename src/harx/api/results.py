@@ -11,7 +11,8 @@ from harx.experiments import results
 from harx.experiments.audit import ladder as audit
 from harx.report import audit as audit_report
 from harx.report import findings, formats, output, overview, verdict
-from harx.report.grids import Grid, make_grids
+from harx.report.grids import Grid
+from harx.report.layout import make_grids
 from harx.spec.tables import LAYOUTS
 
 RECORDS = ("scores", "subjects", "predictions", *output.OPTIONAL_RECORDS)

@@ -13,10 +13,10 @@ from harx.evaluation.summary import Summary
 from harx.experiments.results import ScoredSpec
 from harx.experiments.row import Row
 from harx.report.formats import markdown_text
-from harx.report.grids import on_few_subjects
 from harx.report.latex import latex_text
 from harx.report.phrases import phrase
 from harx.report.references import Bibliography
+from harx.report.table_notes import on_few_subjects
 from harx.spec.experiment import Step
 
 _CITATION = re.compile(r" \[@([^]]+)\]")  # " [@holm1979; @hall1998]". In the user's text, a bracket is escaped.

@@ -4,7 +4,8 @@ from typing import Any
 
 from harx.core.errors import listing
 from harx.export.replay import LEAST_AGREEMENT, Replay
-from harx.report.grids import COST_NOTE, Cell, Grid
+from harx.report.grids import Cell, Grid
+from harx.report.table_notes import COST_NOTE
 
 _STAGES = {
     "samples": "Samples after preprocessing, in their unit",

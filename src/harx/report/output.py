@@ -27,7 +27,9 @@ from harx.report import (
     verdict,
 )
 from harx.report.document import Block, Contents, Paragraph, Picture
-from harx.report.grids import INTERVALS, TEST, Grid, make_grids
+from harx.report.grids import Grid
+from harx.report.layout import make_grids
+from harx.report.table_notes import INTERVALS, TEST
 from harx.spec.load import Spec
 
 OPTIONAL_RECORDS = (

@@ -12,7 +12,8 @@ from harx.experiments.studies import records
 from harx.report import drawing
 from harx.report.axis_titles import in_words
 from harx.report.document import Picture
-from harx.report.grids import INTERVALS, Cell, Grid, Number, number, outcomes_by_source, score
+from harx.report.grids import Cell, Grid, Number, number, outcomes_by_source, score
+from harx.report.table_notes import INTERVALS
 from harx.spec.tables import OF_POSITIVE
 
 _POSITIVE_NOTE = detail(

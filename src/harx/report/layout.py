@@ -1,0 +1,194 @@
+"""Rows of results -> a Grid in the paper's shape."""
+
+from collections.abc import Iterator
+from dataclasses import replace
+from typing import NamedTuple
+
+from harx.chain import prepare
+from harx.chain.prepare import AS_SPECIFIED
+from harx.evaluation.summary import Summary
+from harx.experiments.results import ScoredSpec
+from harx.experiments.row import Row
+from harx.report.grids import DIGITS, LEADS, PUBLISHED, SPECIFIED, TRAILS, UNSEEN, Cell, Grid, Number, number, score
+from harx.report.table_notes import notes_below, specified_is_unseen
+from harx.spec.overrides import Labels
+from harx.spec.tables import BY_CLASS, CSV_HEADINGS, MEASURES, ON_DEVICE, Origin, Table
+
+_SOURCES = {None: PUBLISHED, AS_SPECIFIED: SPECIFIED, prepare.UNSEEN: UNSEEN}  # by protocol
+WRITTEN = "Paper as written"  # a fourth source, in a reading's table
+Headings = dict[str, str]  # MEASURES for people, or CSV_HEADINGS
+
+
+class _PlacedCell(NamedTuple):
+    """A cell that a layout gives for a variant, and where it goes."""
+
+    line: Labels  # what tells its line from the variant's other lines, as in (("Activity", "walking"),)
+    column: str
+    cell: Cell
+
+
+def make_grids(results: ScoredSpec) -> list[Grid]:
+    """The grid of each table."""
+    written = {Origin(row.table.id, row.variant.name): row for row in results.rows}
+    return [
+        replace(_make_grid(rows, written, MEASURES), stored=_make_grid(rows, written, CSV_HEADINGS))
+        for rows in results.by_table().values()
+    ]
+
+
+def _make_grid(rows: list[Row], written: dict[Origin, Row], headings: Headings) -> Grid:
+    """From the rows of all a table's variants. Columns that would be empty are left out."""
+    table = rows[0].table
+    lines = _cells_by_line(rows, written, headings)
+    columns = dict.fromkeys(column for cells in lines.values() for column in cells)
+    if table.show != ("classes",):
+        lines = _quoted_lines(table, next(iter(lines), ()), headings) | lines
+    filled = [column for column in columns if any(cells.get(column) is not None for cells in lines.values())]
+    first_line = next(iter(lines), ())
+    stub = [axis for axis, _ in first_line]
+    body: list[list[Cell]] = []
+    for line, cells in lines.items():
+        labels = [label for _, label in line]
+        body.append([*labels, *(cells.get(column) for column in filled)])
+    body = _marked(body)
+    return Grid(table.id, table.title, stub + filled, body, notes_below(rows, body), len(stub))
+
+
+def _marked(body: list[list[Cell]]) -> list[list[Cell]]:
+    """Mark the leaders or the rest, whichever are fewer in the table: a mark on nearly every score says nothing."""
+    ties = [cell.tied for cells in body for cell in cells if isinstance(cell, Number) and cell.tied is not None]
+    marks: dict[bool | None, str] = {True: LEADS} if 2 * sum(ties) <= len(ties) else {False: TRAILS}
+    return [
+        [replace(cell, mark=marks.get(cell.tied, "")) if isinstance(cell, Number) else cell for cell in cells]
+        for cells in body
+    ]
+
+
+def _quoted_lines(table: Table, own_line: Labels, headings: Headings) -> dict[Labels, dict[str, Cell]]:
+    """A line for each study that the table quotes, with its name in the first column."""
+    lines: dict[Labels, dict[str, Cell]] = {}
+    for study, values in table.quoted.items():
+        line = tuple((axis, "" if place else study) for place, (axis, _) in enumerate(own_line))
+        lines[line] = {}
+        for measure, value in values.items():
+            cell = value if isinstance(value, str) else number(value, DIGITS.get(measure, 2))
+            lines[line][_column(table, measure, PUBLISHED, headings)] = cell
+    return lines
+
+
+def _cells_by_line(rows: list[Row], written: dict[Origin, Row], headings: Headings) -> dict[Labels, dict[str, Cell]]:
+    """The axis that `across` names goes into the headings of columns. The other axes name the lines."""
+    across = rows[0].table.across
+    lines: dict[Labels, dict[str, Cell]] = {}
+    for row in rows:
+        down = tuple((axis, label) for axis, label in row.variant.labels if axis != across)
+        prefix = "".join(f"{label}: " for axis, label in row.variant.labels if axis == across)
+        for entry in _lay_out(row, rows, written[row.variant.origin] if row.variant.origin else None, headings):
+            cells = lines.setdefault(down + entry.line, {})
+            cells[prefix + entry.column] = entry.cell
+    return lines
+
+
+def _heading(measure: str, source: str, headings: Headings = CSV_HEADINGS) -> str:
+    return f"{headings[measure]}, {source.lower()}"
+
+
+def _lay_out(row: Row, rows: list[Row], written: Row | None, headings: Headings) -> Iterator[_PlacedCell]:
+    """`written` is the row that a reading's row changes."""
+    if row.table.show == ("classes",):
+        return _lay_out_classes(row)
+    if row.table.show == ("confusion",):
+        return _lay_out_confusion(row)
+    if not row.variant.labels and not row.table.quoted:
+        return _lay_out_only_variant(row, written, headings)
+    return _lay_out_variant(row, rows, written, headings)
+
+
+def _lay_out_only_variant(row: Row, written: Row | None, headings: Headings) -> Iterator[_PlacedCell]:
+    """A line for each measure, and a column for each source."""
+    for measure in row.table.show:
+        for source, cell in _scores_by_source(row, measure, row, written).items():
+            if not (source == SPECIFIED and headings is MEASURES and specified_is_unseen(row)):
+                yield _PlacedCell((("Measure", headings[measure]),), source, cell)
+
+
+def _lay_out_variant(row: Row, rows: list[Row], written: Row | None, headings: Headings) -> Iterator[_PlacedCell]:
+    """One line, with a column for each measure and source."""
+    show = row.table.show
+    line = () if row.variant.labels else (("Method", "This method"),)
+    is_wide = len(show) > 1 or bool(row.table.across)
+    # People are never shown the same numbers twice. A CSV file has them twice unless it is wide.
+    omit_specified = (is_wide or headings is MEASURES) and all(map(specified_is_unseen, rows))
+    for measure in show:
+        for source, cell in _scores_by_source(row, measure, rows[0], written).items():
+            if source == SPECIFIED and (omit_specified or (measure in ON_DEVICE and row.unseen)):
+                continue
+            yield _PlacedCell(line, _column(row.table, measure, source, headings), cell)
+
+
+def _column(table: Table, measure: str, source: str, headings: Headings) -> str:
+    if measure in ON_DEVICE and source != PUBLISHED:  # It is the same under any protocol.
+        return headings[measure]
+    if table.show == ("accuracy",):
+        return source
+    return _heading(measure, source, headings)
+
+
+def _scores_by_source(row: Row, measure: str, first: Row, written: Row | None) -> dict[str, Number | None]:
+    """A measure's three cells. A relative time is relative to the `first` row's from the same source."""
+    cells = _absolute_scores(row, measure)
+    if measure != "relative_fit_time":
+        if written and AS_SPECIFIED in written.outcomes:
+            as_written = number(written.outcomes[AS_SPECIFIED].measures[measure], DIGITS.get(measure, 2))
+            return {PUBLISHED: cells[PUBLISHED], WRITTEN: as_written} | cells
+        return cells
+    baselines = _absolute_scores(first, measure)
+    return {source: _ratio(cell, baselines[source], DIGITS[measure]) for source, cell in cells.items()}
+
+
+def _absolute_scores(row: Row, measure: str) -> dict[str, Number | None]:
+    def ours(outcome: Summary | None, protocol: str) -> Number | None:
+        if outcome is None:
+            return None
+        tied = row.tied.get(protocol) if measure == row.table.compared else None
+        cell = score(outcome, measure.removeprefix("relative_"), tied)
+        return cell and replace(cell, is_best=measure == row.table.compared and protocol in row.best_under)
+
+    return {
+        PUBLISHED: number(row.variant.published.get(measure), DIGITS.get(measure, 2)),
+        SPECIFIED: ours(row.outcomes.get(AS_SPECIFIED), AS_SPECIFIED),
+        UNSEEN: ours(row.unseen, prepare.UNSEEN),
+    }
+
+
+def _ratio(cell: Number | None, baseline: Number | None, digits: int) -> Number | None:
+    if cell is None or baseline is None or baseline.value == 0:
+        return None
+    return number(cell.value / baseline.value, digits)
+
+
+def _lay_out_classes(row: Row) -> Iterator[_PlacedCell]:
+    """A line for each activity, with its precision, recall and F1 from each source."""
+    by_source = {PUBLISHED: row.variant.published}
+    for protocol, outcome in row.outcomes.items():
+        by_source[_SOURCES[protocol]] = outcome.mean_class_scores
+    for i, activity in enumerate(row.activities):
+        for measure in BY_CLASS:
+            for study, measures in row.table.quoted.items():
+                cell = number(measures[measure][i]) if measure in measures else None
+                yield _PlacedCell((("Activity", activity),), f"{CSV_HEADINGS[measure]}, {study}", cell)
+            for source, measures in by_source.items():
+                cell = number(measures[measure][i]) if measure in measures else None
+                yield _PlacedCell((("Activity", activity),), _heading(measure, source), cell)
+
+
+def _lay_out_confusion(row: Row) -> Iterator[_PlacedCell]:
+    """Each source's matrix below the last, with each activity's scores to the right of its counts."""
+    activities = row.activities
+    for protocol, (counts, class_scores) in row.confusions.items():
+        for i, true in enumerate(activities):
+            line = (("Source", _SOURCES[protocol]), ("True", true))
+            for predicted, count in zip(activities, counts[i], strict=True):
+                yield _PlacedCell(line, predicted, number(count, digits=0))
+            for measure, values in class_scores.items():
+                yield _PlacedCell(line, f"{CSV_HEADINGS[measure]} (%)", number(values[i], digits=1))

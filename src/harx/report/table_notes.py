@@ -1,0 +1,85 @@
+"""The notes below a table of results."""
+
+from harx.chain import prepare
+from harx.core.errors import listing
+from harx.core.notes import Note, detail
+from harx.experiments.papers.scoreboard import POINTS
+from harx.experiments.row import Row
+from harx.experiments.studies.ranking import unranked
+from harx.report.grids import LEADS, TRAILS, Cell, Number
+from harx.spec.tables import ON_DEVICE
+
+INTERVALS = detail(
+    "The brackets hold the 95% interval, from resampling the subjects, and the seeds if there are several."
+)
+MARKS = {
+    LEADS: detail(f"{LEADS} marks the best variant and those that cannot be told from it."),
+    TRAILS: detail(f"{TRAILS} marks the variants that are worse than the best."),
+}
+TEST = detail(
+    "The test is paired over subjects and seeds, at 5% with Holm's correction. The best score is an optimistic "
+    "estimate, as it was picked on the test folds."
+)
+NO_DIFFERENCE = detail(
+    "No variant can be told from the best, whose score is optimistic, as it was picked on the test folds."
+)
+ENOUGH_SUBJECTS = 10  # for a bootstrap interval to cover about as often as it says
+COST_NOTE = "The costs are estimates for the exported C on a Cortex-M4. Instructions are not cycles."
+
+
+def notes_below(rows: list[Row], body: list[list[Cell]]) -> list[str]:
+    table = rows[0].table
+    notes: list[str] = [detail(table.note)]
+    notes += [note for row in rows for note in row.notes]
+    notes += [f"{row.variant.name} failed: {row.failure}" for row in rows if row.failure]
+    if table.rank and (left_out := unranked(rows)):
+        notes.append(f"Not ranked, for lack of a score on unseen subjects: {listing(left_out)}.")
+    if all(map(specified_is_unseen, rows)):
+        notes.append(detail("The spec's own folds keep subjects apart."))
+    if table.show == ("accuracy",) and "accurac" not in table.title.lower():
+        notes.append(Note("The scores are accuracies.", "measure"))  # The headings name only the protocols.
+    if table.show == ("confusion",):
+        notes.append("Rows are true activities. Where a matrix is published, ours are scaled to its row totals.")
+    if table.quoted:
+        notes.append("Other studies' values are quoted, not rerun. Their data and protocols may differ from these.")
+    if ON_DEVICE.keys() & table.show:
+        notes.append(f"{COST_NOTE} They are of the model that harx train gives.")
+    if "relative_fit_time" in table.show:
+        notes.append("Training times are relative to the first row's.")
+    numbers = [cell for cells in body for cell in cells if isinstance(cell, Number)]
+    notes.append(_on_seeds(rows))
+    if any(cell.interval for cell in numbers):
+        notes += [INTERVALS, on_few_subjects(rows)]
+    if marks := [MARKS[cell.mark] for cell in numbers if cell.mark]:
+        notes += [*marks, TEST]
+    elif any(cell.tied for cell in numbers):
+        notes.append(NO_DIFFERENCE)
+    return [note for note in dict.fromkeys(notes) if note]
+
+
+def on_few_subjects(rows: list[Row]) -> str:
+    """That the intervals are too narrow, or nothing. A terminal says it only if they are far too narrow."""
+    counts = [len(outcome.by_subject) for row in rows for outcome in row.outcomes.values() if outcome.intervals]
+    fewest = min(counts, default=ENOUGH_SUBJECTS)
+    sentence = f"With only {fewest} subjects, the intervals are too narrow."
+    if fewest >= ENOUGH_SUBJECTS:
+        return ""
+    return sentence if fewest < ENOUGH_SUBJECTS / 2 else detail(sentence)
+
+
+def _on_seeds(rows: list[Row]) -> str:
+    """That scores are means; or that one seed on few samples may mislead; or nothing."""
+    counts = sorted({row.variant.experiment.seeds for row in rows})
+    if counts != [1]:
+        return f"Scores are means over {' or '.join(map(str, counts))} seeds."
+    reach = max(row.seed_reach for row in rows)
+    if reach <= POINTS:
+        return ""
+    return detail(
+        f"This is one seed on few samples: another may move an accuracy by up to about {reach:.0f} points, "
+        "and a network's by more. For a steadier mean, set seeds: 10."
+    )
+
+
+def specified_is_unseen(row: Row) -> bool:
+    return prepare.UNSEEN not in row.trials and row.specified.unseen
